@@ -1,0 +1,7 @@
+"""Installing, upgrading, checking and removing Stepwell's database schema."""
+
+from stepwell.schema.installer import Plan, install_script, migrate
+from stepwell.schema.removal import uninstall
+from stepwell.schema.version import check_schema
+
+__all__ = ["Plan", "check_schema", "install_script", "migrate", "uninstall"]

@@ -42,6 +42,8 @@ cross join plpgsql_check_function_tb(
     then coalesce(tgrelid, 'public.pf_organizations'::regclass) else 0 end,
   newtable => tgnewtable, oldtable => tgoldtable, fatal_errors => false
 ) as found
+-- In a declaration such as `v jsonb := '{}'`, it takes the untyped literal for text.
+where (found.statement = 'statement block' and found.detail like 'cast "text" value to %') is not true
 order by 1
 """
 

@@ -25,6 +25,7 @@ with recursive ours (classid, objid) as (
 
 select distinct regexp_replace(pg_describe_object(classid, objid, objsubid), '^rule _RETURN on ', '') as dependent
 from pg_depend
-where (refclassid, refobjid) in (select classid, objid from ours)
+where
+    (refclassid, refobjid) in (select classid, objid from ours)
     and not exists (select from ours where (ours.classid, ours.objid) = (pg_depend.classid, pg_depend.objid))
 order by dependent;

@@ -5,7 +5,7 @@ set local statement_timeout = 0;
 set local lock_timeout = 0;
 set local idle_in_transaction_session_timeout = '60s';
 set local client_min_messages = warning;
-set local search_path = public;
+set local search_path = '';
 set local check_function_bodies = off;
 
 do $$

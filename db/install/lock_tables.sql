@@ -31,8 +31,8 @@ begin
             foreach v_table in array v_tables loop
                 v_wait := v_try_ends_at - clock_timestamp();
                 if v_table <> v_tables[1] then
-                    -- Whoever holds this one is probably waiting for a table that we already have.
-                    v_wait := least(v_wait, v_longest_try * random() ^ 4);
+                    -- Whoever holds this one may be waiting for a table that we have, so most of these waits are short.
+                    v_wait := least(v_wait, v_longest_try * random() ^ 12);
                 end if;
                 perform set_config('lock_timeout', greatest(extract(epoch from v_wait) * 1000, 1)::integer::text, true);
                 execute format('lock table %s in access exclusive mode', v_table);

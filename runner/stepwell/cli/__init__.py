@@ -6,6 +6,7 @@ from stepwell.cli.common import CommandGroup, database_option
 
 # Each command is "module:attribute", imported only when it is run or listed.
 COMMANDS = {
+    "doctor": "stepwell.cli.doctor:doctor",
     "migrate": "stepwell.cli.schema:migrate",
     "sql": "stepwell.cli.schema:sql",
     "uninstall": "stepwell.cli.schema:uninstall",

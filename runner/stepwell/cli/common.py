@@ -14,6 +14,7 @@ import click
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.errors import InvalidSchemaName, UndefinedFunction, UndefinedTable
+
 from stepwell.errors import StepwellError
 
 _URL_KEY = "stepwell.database_url"

@@ -11,6 +11,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries db/ inside the package; a checkout has it at the top.
 DB_DIRECTORY = _PACKAGE / "db" if (_PACKAGE / "db").is_dir() else _PACKAGE.parents[1] / "db"
+MIGRATIONS_DIRECTORY = DB_DIRECTORY / "migrations"
 
 _PUBLIC_OBJECT = re.compile(
     r"^create (?:or replace |unlogged |materialized )?(table|view|sequence|type|domain) "

@@ -2,8 +2,8 @@
 
 from psycopg import sql
 from psycopg.errors import DependentObjectsStillExist, InsufficientPrivilege
-from stepwell.errors import SchemaError
 
+from stepwell.errors import SchemaError
 from stepwell.schema import yoyo_records
 from stepwell.schema.release import Release
 from stepwell.schema.transaction import Connection, as_sole_installer, connect, is_installed, run

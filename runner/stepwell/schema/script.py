@@ -24,6 +24,7 @@ def change(release: Release) -> str:
             *(_unless_applied(migration) for migration in release.migrations),
             release.installer_step("retire_changed_functions"),
             *(file.text for file in release.definitions),
+            release.installer_step("close_off"),
             release.installer_step("record"),
         ]
     )

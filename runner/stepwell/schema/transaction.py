@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import psycopg
 from psycopg.errors import DeadlockDetected, LockNotAvailable, RaiseException
-from stepwell.errors import SchemaError
 
+from stepwell.errors import SchemaError
 from stepwell.schema import script
 from stepwell.schema.release import Release
 

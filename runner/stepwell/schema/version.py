@@ -5,8 +5,8 @@ from typing import Any
 import psycopg
 from psycopg.errors import InsufficientPrivilege, UndefinedFunction
 from psycopg.rows import tuple_row
-from stepwell.errors import SchemaError
 
+from stepwell.errors import SchemaError
 from stepwell.schema.release import Release
 
 

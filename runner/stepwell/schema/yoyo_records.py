@@ -19,8 +19,9 @@ select nspname, relname
 from pg_class join pg_namespace on pg_namespace.oid = relnamespace
 where relkind = 'r'
   and pg_has_role(relowner, 'usage') and has_schema_privilege(relnamespace, 'usage')
-  and array(select attname::text from pg_attribute where attrelid = pg_class.oid and attnum > 0 order by attnum)
-    = array['migration_hash', 'migration_id', 'applied_at_utc']
+  and array(
+    select attname::text from pg_attribute where attrelid = pg_class.oid and attnum > 0 order by attnum
+  ) = array['migration_hash', 'migration_id', 'applied_at_utc']
 """
 
 
@@ -50,7 +51,10 @@ def adopt(conn: Connection, release: Release) -> None:
 
 
 def mark(conn: Connection, names: Iterable[str]) -> None:
-    for table in _our_tables(conn):
+    """Tells yoyo of migrations applied without it."""
+    tables = _our_tables(conn)
+    close_to_api_roles(conn, tables)
+    for table in tables:
         from yoyo.migrations import get_migration_hash  # slow to import, and rarely needed
 
         insert = sql.SQL("insert into {} values (%s, %s, now() at time zone 'utc') on conflict do nothing")
@@ -66,6 +70,25 @@ def unmark_all(conn: Connection) -> None:
     )
     for table in _our_tables(conn):
         conn.execute(delete.format(sql.Identifier(*table)), [PREFLIGHT])
+
+
+def close_to_api_roles(conn: Connection, tables: list[tuple[str, str]]) -> None:
+    """yoyo makes its tables in public, where Supabase's default privileges open them to anon."""
+    roles = conn.execute(
+        "select rolname from pg_roles where rolname in ('anon', 'authenticated', 'service_role')"
+    )
+    grantees = sql.SQL(", ").join([sql.SQL("public"), *(sql.Identifier(role) for (role,) in roles)])
+    for schema, migration_table in tables:
+        for name in (migration_table, "_yoyo_log", "_yoyo_version", "yoyo_lock"):
+            table = sql.Identifier(schema, name)
+            conn.execute(sql.SQL("revoke all on {} from {}").format(table, grantees))
+            # Row security would shut out any other role that the application runs its own migrations as.
+            other_grantees = conn.execute(
+                "select from pg_class, aclexplode(relacl) where oid = %s::regclass and grantee <> relowner",
+                [table.as_string(conn)],
+            )
+            if not other_grantees.rowcount:
+                conn.execute(sql.SQL("alter table {} enable row level security").format(table))
 
 
 def _our_tables(conn: Connection) -> list[tuple[str, str]]:

@@ -94,6 +94,15 @@ def test_yoyo_refuses_a_schema_that_it_did_not_install(database_url):
     assert "go on with `stepwell migrate`" in result.stderr
 
 
+def test_handing_over_to_yoyo(supabase_url, release):
+    succeeds(yoyo("mark", supabase_url))
+    migrate(supabase_url)
+    assert query(supabase_url, WITHIN_REACH, {"role": "anon"}) == []
+    release.add_migration("select;")
+    succeeds(yoyo("apply", supabase_url, release.directory / "migrations"))
+    assert scalar(supabase_url, "select version from fw_schema_version()") == VERSION + 1
+
+
 @pytest.mark.parametrize("name", ["0001_orders", "0002_tenants"])
 def test_an_applications_own_yoyo_history_is_kept_apart(empty_database_url, tmp_path, name):
     url = empty_database_url

@@ -1,6 +1,6 @@
 import pytest
-from stepwell.errors import SchemaError
 
+from stepwell.errors import SchemaError
 from stepwell.schema import migrate, uninstall
 from tests.py.install.releases import VERSION, dump_schema, yoyo
 from tests.py.support import query, run_stepwell, scalar
@@ -28,7 +28,7 @@ def test_the_command_asks_first(database_url):
 def test_the_applications_dependent_objects_stop_it_and_are_named(cluster, database_url):
     query(
         database_url,
-        """create table orders (organization_id uuid references pf_organizations, last_step fw_execution_steps);
+        """create table orders (organization_id uuid references pf_organizations, step fw_execution_steps);
         create policy mine on orders using (fw_has_org_access(organization_id));
         create view failures as select id from fw_workflow_executions""",
     )
@@ -36,8 +36,9 @@ def test_the_applications_dependent_objects_stop_it_and_are_named(cluster, datab
     with pytest.raises(SchemaError) as refusal:
         uninstall(database_url)
     assert (
-        "removed: column last_step of table orders; constraint orders_organization_id_fkey on table orders; "
-        "policy mine on table orders; view failures."
+        "removed: column step of table public.orders; "
+        "constraint orders_organization_id_fkey on table public.orders; "
+        "policy mine on table public.orders; view public.failures."
     ) in str(refusal.value)
     assert dump_schema(cluster, database_url) == before
 

@@ -1,7 +1,7 @@
 import psycopg
 import pytest
-from stepwell.errors import SchemaError
 
+from stepwell.errors import SchemaError
 from stepwell.schema import check_schema, migrate
 from tests.py.install.releases import VERSION, dump_schema
 from tests.py.support import query, scalar
@@ -75,7 +75,7 @@ def test_a_changed_header_does_not_drop_the_applications_view(database_url, rele
     release.migrate(database_url)
     query(database_url, "create view greeting as select fw_greet()")
     release.write(GREET, greet("p_name text default ''", "text", "p_name"))
-    with pytest.raises(SchemaError, match=r"view greeting depends on function fw_greet\(\)"):
+    with pytest.raises(SchemaError, match=r"view public.greeting depends on function public.fw_greet\(\)"):
         release.migrate(database_url)
     assert scalar(database_url, "table greeting") == "hello"
 

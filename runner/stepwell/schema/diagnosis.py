@@ -67,7 +67,7 @@ def _schema(conn: Connection) -> Verdict:
 
 
 def _extensions(conn: Connection) -> Verdict:
-    versions = dict(conn.execute("select extname, extversion from pg_extension").fetchall())
+    versions: dict[str, str] = dict(conn.execute("select extname, extversion from pg_extension").fetchall())
     cron = f"pg_cron {versions['pg_cron']}" if "pg_cron" in versions else "no pg_cron"
     if not _column(conn, "select 1 from fw_private.options where use_pgmq"):
         return "ok", f"pgmq is left out; {cron}", None

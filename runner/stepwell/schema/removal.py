@@ -75,5 +75,7 @@ def _drop_if_allowed(conn: Connection, shared: str) -> None:
     try:
         with conn.transaction():
             conn.execute(drop)
+            if shared == "extension pgmq":
+                conn.execute("drop schema if exists pgmq restrict")
     except (DependentObjectsStillExist, InsufficientPrivilege):
         pass  # Someone else has come to use or own it, so it stays.

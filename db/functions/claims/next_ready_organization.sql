@@ -1,0 +1,14 @@
+-- The next organization with claimable work after the given one, wrapping round. Each look is one index probe.
+create or replace function fw_private.next_ready_organization(p_after uuid) returns uuid
+language plpgsql stable set search_path = ''
+as $$
+begin
+    return coalesce(
+        (
+            select r.organization_id from fw_private.ready_executions as r where r.organization_id > p_after
+            order by r.organization_id, r.lane limit 1
+        ),
+        (select r.organization_id from fw_private.ready_executions as r order by r.organization_id, r.lane limit 1)
+    );
+end
+$$;

@@ -1,0 +1,45 @@
+create or replace function public.fw_publish_workflow(p_organization_id uuid, p_definition jsonb) returns uuid
+language plpgsql security definer set search_path = '' set jit = off
+as $$
+declare
+    v_checksum bytea;
+    v_positions jsonb;
+    v_definition public.fw_workflow_definitions;
+    v_id uuid;
+    v_version integer;
+begin
+    if p_organization_id is null then
+        perform fw_private.require_service();
+    else
+        perform fw_private.require_permission(p_organization_id, 'fw.workflows.edit');
+    end if;
+    v_positions := fw_private.check_definition(p_definition);
+    v_checksum := sha256(convert_to((p_definition - '$schema')::text, 'UTF8'));
+
+    -- The upsert's row lock puts concurrent publishers of one workflow in a line.
+    insert into public.fw_workflow_definitions as d (organization_id, name)
+    values (p_organization_id, p_definition ->> 'name')
+    on conflict (organization_id, name) do update set updated_at = d.updated_at
+    returning d.* into v_definition;
+
+    select v.id, v.version into v_id, v_version
+    from public.fw_workflow_versions as v
+    where v.definition_id = v_definition.id and v.checksum = v_checksum;
+    if not found then
+        insert into public.fw_workflow_versions (organization_id, definition_id, version, definition, checksum, published_by)
+        select
+            p_organization_id, v_definition.id, coalesce(max(v.version), 0) + 1, p_definition, v_checksum,
+            fw_private.caller_id()
+        from public.fw_workflow_versions as v
+        where v.definition_id = v_definition.id
+        returning id, version into v_id, v_version;
+        perform fw_private.compile_graph(v_id, p_definition, v_positions);
+    end if;
+
+    update public.fw_workflow_definitions set current_version = v_version, updated_at = now()
+    where id = v_definition.id and current_version <> v_version;
+    return v_id;
+end
+$$;
+comment on function public.fw_publish_workflow is
+'Validates a definition, makes it the workflow''s current version and returns that version''s id. Same graph, same id.';

@@ -1,0 +1,33 @@
+create or replace function public.fw_retry_dead_letters(
+    p_organization_id uuid, p_execution_ids uuid[] default null, p_workflow text default null
+) returns table (execution_id uuid, retried boolean, refusal text)
+language plpgsql security definer set search_path = '' set enable_seqscan = off set jit = off
+as $$
+declare
+    v_execution public.fw_workflow_executions;
+    v_retried integer := 0;
+begin
+    perform fw_private.require_permission(p_organization_id, 'fw.workflows.admin');
+    for execution_id in
+        select d.execution_id from public.fw_dead_letters as d
+        where d.organization_id = p_organization_id and coalesce(d.execution_id = any(p_execution_ids), true)
+            and coalesce(d.workflow_name = p_workflow, true)
+        group by d.execution_id
+        order by min(d.failed_at)
+    loop
+        select e.* into v_execution from public.fw_workflow_executions as e
+        where e.id = execution_id for no key update skip locked;
+        refusal := case when found then fw_private.retry_refusal(v_execution) else 'another transaction holds it' end;
+        retried := refusal is null;
+        if retried then
+            perform fw_private.reopen_execution(v_execution);
+            perform fw_private.audit(p_organization_id, 'execution_retried', execution_id);
+            v_retried := v_retried + 1;
+        end if;
+        return next;
+        exit when v_retried = 1000;
+    end loop;
+end
+$$;
+comment on function public.fw_retry_dead_letters is
+'Retries the given dead-lettered executions, or all, up to 1,000 a call. Says for each why not, where it could not.';

@@ -1,0 +1,27 @@
+create or replace function public.fw_start_workflow(
+    p_organization_id uuid, p_workflow text, p_input jsonb default '{}', p_idempotency_key text default null,
+    p_priority integer default 0, p_start_at timestamptz default null, p_caused_by uuid default null,
+    p_trace_parent text default null
+) returns uuid
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan set enable_seqscan = off
+set jit = off
+as $$
+begin
+    perform fw_private.require_permission(p_organization_id, 'fw.workflows.edit');
+    perform fw_private.require_payload(p_input, 'the input');
+    if octet_length(p_idempotency_key) not between 1 and 1000 then
+        perform fw_private.refuse(400, 'an idempotency key must have 1 to 1,000 bytes');
+    elsif p_priority not between -1000000 and 1000000 then
+        perform fw_private.refuse(400, 'the priority must be from -1,000,000 to 1,000,000');
+    elsif p_start_at > fw_private.clock() + interval '100 years' then
+        perform fw_private.refuse(400, 'the start must be within 100 years');
+    end if;
+    return (fw_private.create_executions(
+        p_organization_id, p_workflow,
+        array[fw_private.new_request(p_organization_id, p_input, p_idempotency_key, p_priority, p_start_at)],
+        fw_private.origin_of(p_organization_id, p_caused_by, p_trace_parent)
+    ))[1];
+end
+$$;
+comment on function public.fw_start_workflow is
+'Queues one execution and returns its id. A repeated idempotency key returns the first execution''s id.';

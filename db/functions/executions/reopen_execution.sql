@@ -1,0 +1,31 @@
+-- Takes a locked, ended execution up again: at its failed compensations if it has any, else where it was stopped.
+create or replace function fw_private.reopen_execution(p_execution public.fw_workflow_executions) returns void
+language plpgsql set search_path = ''
+as $$
+declare
+    v_compensates constant boolean := fw_private.has_failed_compensation(p_execution.id);
+begin
+    update public.fw_execution_steps set
+        status = case resume_as when 'edges' then status when 'items' then 'waiting' else 'pending' end,
+        completed_at = case when resume_as = 'edges' then completed_at end,
+        duration_ms = case when resume_as = 'edges' then duration_ms end,
+        error_message = case when status = 'failed' then error_message end,
+        awaiting = case when v_compensates then 'turn' else resume_as end,
+        resume_as = null, forgiven_count = retry_count, crash_count = 0, updated_at = fw_private.clock()
+    where execution_id = p_execution.id and resume_as is not null and (kind = 'compensation') = v_compensates;
+    if v_compensates then
+        perform fw_private.next_compensation(p_execution.id);
+    end if;
+
+    update public.fw_workflow_executions as e set
+        completed_at = null,
+        outcome = case when v_compensates then e.outcome end,
+        deadline_at = case when v_compensates then e.deadline_at else fw_private.clock() + make_interval(
+            secs => (select g.timeout_seconds from fw_private.graphs as g where g.version_id = e.version_id)
+        ) end
+    where e.id = p_execution.id;
+    delete from public.fw_dead_letters
+    where execution_id = p_execution.id and (not v_compensates or node_id like '%:compensate');
+    perform fw_private.park_executions(array[p_execution.id]);
+end
+$$;

@@ -1,0 +1,66 @@
+-- Takes leased executions as far as they go without a handler, starts the ready steps that the caller has room for, and
+-- settles each execution. p_started and p_stopped name an execution once for each step that went on or off the worker.
+-- Returns the steps that it started.
+create or replace function fw_private.advance_executions(
+    p_ids uuid[], p_offer fw_private.offer, p_started uuid[], p_stopped uuid[], p_just_leased boolean
+) returns uuid[]
+language plpgsql set search_path = ''
+as $$
+declare
+    v_offer fw_private.offer := p_offer;
+    v_started uuid[] := p_started;
+    v_step_ids uuid[];
+    v_ready uuid[];
+    v_settled fw_private.settled_node[];
+    v_opened record;
+    v_step_id uuid;
+    v_busy constant uuid[] := array(
+        select e.id from unnest(p_ids) as e (id)
+        cross join lateral (
+            select from public.fw_execution_steps as s where s.execution_id = e.id and s.awaiting is not null
+            order by s.awaiting limit 1
+        ) as any_step
+    );
+    v_active uuid[];
+begin
+    if v_busy <> '{}' then
+        -- A paused tenant's sql nodes must not run either.
+        v_active := array(
+            select e.id from public.fw_workflow_executions as e
+            where e.id = any(v_busy) and e.organization_id <> all(v_offer.paused_organizations)
+        );
+        perform fw_private.review_due_steps(v_active);
+        loop
+            for v_step_id in
+                select s.id from public.fw_execution_steps as s
+                where s.execution_id = any(v_active) and s.awaiting = 'engine' order by s.step_index
+            loop
+                perform fw_private.begin_step(v_step_id);
+            end loop;
+            v_settled := fw_private.take_settled_steps(v_active);
+            exit when v_settled is null;
+            select * into v_opened from fw_private.open_successors(v_settled, v_offer);
+            v_step_ids := v_step_ids || v_opened.step_ids;
+            v_started := v_started || v_opened.execution_ids;
+            v_offer.capacity := v_offer.capacity - coalesce(cardinality(v_opened.step_ids), 0);
+        end loop;
+
+        if v_offer.capacity > 0 then
+            v_ready := array(
+                select ready.id
+                from public.fw_workflow_executions as e
+                cross join lateral (
+                    select s.id, row_number() over () as place from fw_private.steps_awaiting(e.id, 'worker') as s
+                    where coalesce(s.handler = any(v_offer.handlers), true) limit v_offer.capacity
+                ) as ready
+                where e.id = any(v_active) and e.lease_token is not null
+                order by ready.place limit v_offer.capacity
+            );
+            v_step_ids := v_step_ids || v_ready;
+            v_started := v_started || fw_private.start_steps(v_ready);
+        end if;
+    end if;
+    perform fw_private.settle_executions(p_ids, v_started, p_stopped, v_busy, p_offer.keeps_lease, p_just_leased);
+    return v_step_ids;
+end
+$$;

@@ -1,0 +1,113 @@
+-- Follows the edges of settled nodes and writes a step for each node that they complete. An action that the caller can
+-- run is written as running at once; those are returned, with their executions. The cost depends on the edges
+-- followed, not on the size of the graph.
+create or replace function fw_private.open_successors(
+    p_settled fw_private.settled_node[], p_offer fw_private.offer, out step_ids uuid[], out execution_ids uuid[]
+)
+language plpgsql set search_path = ''
+as $$
+declare
+    v_now constant timestamptz := fw_private.clock();
+    v_handlers constant text[] := p_offer.handlers;
+    v_paused constant uuid[] := p_offer.paused_organizations;
+    v_capacity constant integer := p_offer.capacity;
+    v_errors jsonb;
+    v_broken record;
+begin
+    if p_settled is null then
+        return;
+    end if;
+    with outgoing as materialized (
+        select s.execution_id, s.organization_id, s.version_id, s.outcome, n.successors, n.joins, chosen.taken, chosen.error
+        from unnest(p_settled) as s
+        cross join lateral (
+            select x.successors, x.joins, x.branches from fw_private.nodes as x
+            where x.version_id = s.version_id and x.node_id = s.node_id limit 1
+        ) as n
+        left join lateral (
+            select * from fw_private.choose_branches(s.execution_id, n.branches, s.outcome) where n.branches is not null offset 0
+        ) as chosen on true
+    ),
+    reached as materialized (
+        select
+            o.execution_id, o.organization_id, o.version_id, t.node_id, t.position,
+            coalesce(t.node_id = any(o.taken), o.outcome = 'completed') as taken, coalesce(t.node_id = any(o.joins), false) as is_join
+        from outgoing as o
+        cross join lateral unnest(o.successors) with ordinality as t (node_id, position)
+        where o.error is null
+    ),
+    joined as (
+        insert into fw_private.joins as j (execution_id, organization_id, version_id, node_id, arrived, taken)
+        select r.execution_id, r.organization_id, r.version_id, r.node_id, count(*), bool_or(r.taken)
+        from reached as r where r.is_join
+        group by r.execution_id, r.organization_id, r.version_id, r.node_id
+        on conflict (execution_id, organization_id, node_id) do update
+            set arrived = j.arrived + excluded.arrived, taken = j.taken or excluded.taken
+        returning j.execution_id, j.organization_id, j.version_id, j.node_id, j.taken, j.arrived
+    ),
+    ready as (
+        select
+            r.execution_id, r.organization_id, r.taken, r.position, n.*,
+            r.taken and n.kind = 'action' and coalesce(n.handler = any(v_handlers), true) and r.organization_id <> all(v_paused)
+                as can_start
+        from (
+            select x.execution_id, x.organization_id, x.version_id, x.node_id, x.taken, 1 as arrived, x.position
+            from reached as x where not x.is_join
+            union all
+            select j.execution_id, j.organization_id, j.version_id, j.node_id, j.taken, j.arrived, 1 from joined as j
+        ) as r
+        cross join lateral (
+            select x.node_id, x.step_index, x.kind, x.handler, x.secrets, x.timeout_seconds, x.input, x.input_holes
+            from fw_private.nodes as x
+            where x.version_id = r.version_id and x.node_id = r.node_id and x.predecessor_count <= r.arrived limit 1
+        ) as n
+    ),
+    -- Every execution's first branch gets a place before any second one does.
+    planned as materialized (
+        select
+            r.*,
+            r.can_start and count(*) filter (where r.can_start) over (order by r.position rows unbounded preceding) <= v_capacity
+                as has_place,
+            case
+                when not r.taken or r.kind <> 'action' then null
+                when r.input_holes is null then r.input
+                else (fw_private.render(r.input, r.input_holes, r.execution_id)).value
+            end as input_data
+        from ready as r
+    ),
+    opened as (
+        insert into public.fw_execution_steps (
+            id, organization_id, execution_id, node_id, step_index, kind, handler, secrets, timeout_seconds, input_data, status,
+            awaiting, run, started_at, due_at, completed_at, created_at, updated_at
+        )
+        select
+            fw_private.new_id(), p.organization_id, p.execution_id, p.node_id, p.step_index, p.kind, p.handler, p.secrets,
+            p.timeout_seconds, p.input_data,
+            case when not p.taken then 'skipped' when x.starts then 'running' else 'pending' end,
+            case
+                when not p.taken then 'edges'
+                when p.input_data is null then 'engine'
+                when not x.starts then 'worker'
+                when p.timeout_seconds is not null then 'result'
+            end,
+            x.starts::integer, case when x.starts then v_now end,
+            case when x.starts then v_now + make_interval(secs => p.timeout_seconds) end,
+            case when not p.taken then v_now end, v_now, v_now
+        from planned as p
+        cross join lateral (select p.has_place and p.input_data is not null as starts) as x
+        returning id, execution_id, run
+    )
+    select
+        array_agg(o.id), array_agg(o.execution_id),
+        (select jsonb_object_agg(x.execution_id, x.error) from outgoing as x where x.error is not null)
+    into step_ids, execution_ids, v_errors
+    from opened as o
+    where o.run = 1;
+
+    if v_errors is not null then
+        for v_broken in select * from jsonb_each_text(v_errors) loop
+            perform fw_private.fail_execution(v_broken.key::uuid, v_broken.value, p_can_retry => false);
+        end loop;
+    end if;
+end
+$$;

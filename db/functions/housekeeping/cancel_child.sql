@@ -1,0 +1,21 @@
+-- Cancels a subflow whose parent no longer waits for it. False if it has to be tried again.
+create or replace function fw_private.cancel_child(p_execution_id uuid) returns boolean
+language plpgsql set search_path = ''
+as $$
+declare
+    v_child public.fw_workflow_executions;
+    v_parent_step public.fw_execution_steps;
+begin
+    select e.* into v_child from public.fw_workflow_executions as e where e.id = p_execution_id for no key update skip locked;
+    if not found then
+        return not exists (select from public.fw_workflow_executions as e where e.id = p_execution_id);
+    end if;
+    v_parent_step := fw_private.find_step(v_child.parent_execution_id, v_child.parent_node_id);
+    if v_child.completed_at is null and v_child.outcome is null
+        and (v_parent_step.awaiting is null or v_parent_step.child_execution_id <> p_execution_id)
+    then
+        perform fw_private.abort_execution(p_execution_id, 'cancelled', 'its parent execution was stopped');
+    end if;
+    return true;
+end
+$$;

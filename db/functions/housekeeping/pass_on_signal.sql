@@ -1,0 +1,18 @@
+create or replace function fw_private.pass_on_signal(p_signal fw_private.signals) returns boolean
+language plpgsql set search_path = ''
+as $$
+begin
+    if p_signal.kind = 'event' then
+        insert into fw_private.signals (kind, organization_id, execution_id, subject, sent_in)
+        select 'step', s.organization_id, s.execution_id, s.node_id, p_signal.sent_in
+        from public.fw_execution_steps as s
+        where s.organization_id = p_signal.organization_id and s.wait_topic = p_signal.subject;
+        return true;
+    end if;
+    return case p_signal.kind
+        when 'step' then fw_private.wake_waiting_step(p_signal.execution_id, p_signal.subject)
+        when 'cancel' then fw_private.cancel_child(p_signal.execution_id)
+        when 'key' then fw_private.admit_by_key(p_signal.organization_id, p_signal.workflow_name, p_signal.subject)
+    end;
+end
+$$;

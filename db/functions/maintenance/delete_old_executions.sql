@@ -1,0 +1,33 @@
+-- Deletes up to about p_limit rows of an organization's finished executions and their steps. Steps go first, so that
+-- no execution is too large for one batch.
+create or replace function fw_private.delete_old_executions(
+    p_organization_id uuid, p_cutoff timestamptz, p_limit integer, out executions integer, out steps integer
+)
+language plpgsql set search_path = ''
+as $$
+declare
+    v_ids constant uuid[] := array(
+        select e.id from public.fw_workflow_executions as e
+        where e.organization_id = p_organization_id and e.created_at < p_cutoff and e.completed_at < p_cutoff
+            and not exists (
+                select from public.fw_workflow_executions as parent
+                where parent.id = e.parent_execution_id and parent.completed_at is null offset 0
+            )
+        order by e.created_at limit greatest(p_limit / 5, 1) for update of e skip locked
+    );
+begin
+    delete from public.fw_execution_steps
+    where ctid = any(array(
+        select s.ctid from unnest(v_ids) as e (id)
+        cross join lateral (select x.ctid from public.fw_execution_steps as x where x.execution_id = e.id offset 0) as s
+        limit p_limit
+    ));
+    get diagnostics steps = row_count;
+    delete from public.fw_workflow_executions as e
+    where e.id = any(v_ids) and not exists (select from public.fw_execution_steps as s where s.execution_id = e.id offset 0);
+    get diagnostics executions = row_count;
+    -- The batch may have ended in the middle of one.
+    update public.fw_workflow_executions set retry_refusal = 'its history is being deleted'
+    where id = (select e.id from unnest(v_ids) as e (id) where exists (select from public.fw_workflow_executions as x where x.id = e.id) limit 1);
+end
+$$;

@@ -1,0 +1,46 @@
+create or replace function public.fw_apply_retention(p_batch_size integer default 50000) returns integer
+language plpgsql security definer set search_path = '' set enable_seqscan = off set jit = off
+as $$
+declare
+    v_settings record;
+    v_deleted integer := 0;
+begin
+    perform fw_private.require_service();
+    if p_batch_size is null or p_batch_size not between 1 and 1000000 then
+        perform fw_private.refuse(400, 'the batch size must be from 1 to 1,000,000');
+    elsif not fw_private.try_lock('job', 'retention') then
+        return 0;
+    end if;
+    -- In random order, so that one tenant's mountain does not keep the others' rows for ever.
+    for v_settings in
+        select s.organization_id, s.fw_retention_days from public.fw_module_settings as s
+        where s.fw_retention_days is not null order by random()
+    loop
+        begin
+            v_deleted := v_deleted + fw_private.apply_retention(
+                v_settings.organization_id, fw_private.clock() - v_settings.fw_retention_days * interval '24 hours', p_batch_size - v_deleted
+            );
+        exception when others then
+            perform fw_private.audit(
+                v_settings.organization_id, 'retention_failed', null, jsonb_build_object('error', fw_private.sanitize_error(sqlerrm))
+            );
+        end;
+        exit when v_deleted >= p_batch_size;
+    end loop;
+
+    if fw_private.has_cron() and has_table_privilege(to_regclass('cron.job_run_details'), 'delete') then
+        delete from cron.job_run_details
+        where runid = any(array(
+            select d.runid from cron.job_run_details as d
+            where d.start_time < fw_private.clock() - interval '7 days' and d.jobid = any(array(
+                select j.jobid from cron.job as j
+                where j.jobname in ('fw-step-orphan-cleanup', 'fw-step-data-retention', 'process-workflow-queue')
+            ))
+            limit p_batch_size
+        ));
+    end if;
+    return v_deleted;
+end
+$$;
+comment on function public.fw_apply_retention is
+'The job fw-step-data-retention: deletes a batch of each organization''s expired history. Returns how many rows.';

@@ -1,0 +1,10 @@
+create or replace function public.fw_allow_self_service(p_allowed boolean) returns void
+language plpgsql security definer set search_path = ''
+as $$
+begin
+    perform fw_private.require_service();
+    update fw_private.options set self_service_organizations = p_allowed where only_row;
+end
+$$;
+comment on function public.fw_allow_self_service is
+'Sets whether any signed-in user may create an organization. They may until this is switched off.';

@@ -1,0 +1,31 @@
+-- Returns the execution of the oldest rule that has one for this submission.
+create or replace function fw_private.fire_form_rules(p_submission public.fw_form_submissions) returns uuid
+language plpgsql set search_path = ''
+as $$
+declare
+    v_rule public.fw_automation_rules;
+    v_id uuid;
+    v_first_id uuid;
+begin
+    for v_rule in
+        select r.* from public.fw_automation_rules as r
+        where r.organization_id = p_submission.organization_id and r.form_id = p_submission.form_id
+        order by r.created_at, r.id
+    loop
+        select e.id into v_id from public.fw_workflow_executions as e
+        where e.organization_id = v_rule.organization_id and e.rule_id = v_rule.id and e.source_id = p_submission.id;
+        if v_id is null and v_rule.enabled then
+            v_id := fw_private.fire_rule(
+                v_rule,
+                jsonb_build_object(
+                    'trigger_type', 'form_submitted', 'submission_id', p_submission.id, 'form_id', p_submission.form_id,
+                    'organization_id', p_submission.organization_id, 'submission_data', p_submission.data
+                ),
+                p_submission.id, fw_private.origin_of(p_submission.organization_id, null)
+            );
+        end if;
+        v_first_id := coalesce(v_first_id, v_id);
+    end loop;
+    return v_first_id;
+end
+$$;

@@ -1,0 +1,10 @@
+create or replace function fw_private.on_form_submitted() returns trigger
+language plpgsql security definer set search_path = '' set enable_seqscan = off set jit = off
+as $$
+begin
+    -- The caller has passed the table's own privileges and policies.
+    perform fw_private.require_payload(new.data, 'the submission');
+    perform fw_private.fire_form_rules(new);
+    return null;
+end
+$$;

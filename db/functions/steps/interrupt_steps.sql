@@ -1,0 +1,48 @@
+-- Closes an execution's unfinished steps, or only those of one node, and notes where a retry would take them up.
+create or replace function fw_private.interrupt_steps(p_execution_id uuid, p_reason text, p_step_index integer default null)
+returns void
+language plpgsql set search_path = ''
+as $$
+declare
+    v_running integer;
+    v_children uuid[];
+    v_organization_id uuid;
+begin
+    with live as (
+        select s.ctid, s.status in ('pending', 'running', 'waiting') as is_open, s.status = 'running' as was_running
+        from public.fw_execution_steps as s
+        where s.execution_id = p_execution_id and (s.awaiting is not null or s.status = 'running')
+            and s.step_index = coalesce(p_step_index, s.step_index)
+    ),
+    closed as (
+        update public.fw_execution_steps as s set
+            status = case when live.is_open then 'skipped' else s.status end,
+            error_message = case when live.is_open then p_reason else s.error_message end,
+            completed_at = case when live.is_open then fw_private.clock() else s.completed_at end,
+            resume_as = case
+                when p_step_index is not null or s.kind = 'inner' then null
+                when s.awaiting in ('edges', 'items', 'turn') then s.awaiting
+                else fw_private.starts_with_whom(s.kind, s.input_data)
+            end,
+            awaiting = null, due_at = null, wait_topic = null, updated_at = fw_private.clock()
+        from live
+        where s.ctid = live.ctid
+        returning s.organization_id, s.child_execution_id, live.is_open, live.was_running
+    )
+    select
+        count(*) filter (where c.was_running),
+        array_agg(c.child_execution_id) filter (where c.is_open and c.child_execution_id is not null),
+        (array_agg(c.organization_id))[1]
+    into v_running, v_children, v_organization_id
+    from closed as c;
+
+    if v_running > 0 then
+        update public.fw_workflow_executions set running_steps = running_steps - v_running where id = p_execution_id;
+    end if;
+    if v_children is not null then
+        insert into fw_private.signals (kind, organization_id, execution_id)
+        select 'cancel', v_organization_id, unnest(v_children);
+        perform fw_private.notify_workers();
+    end if;
+end
+$$;

@@ -1,0 +1,38 @@
+create or replace function fw_private.on_step_redacted() returns trigger
+language plpgsql security definer set search_path = ''
+as $$
+declare
+    v_execution public.fw_workflow_executions;
+    v_output_changed constant boolean := new.output_data is distinct from old.output_data;
+begin
+    perform fw_private.require_permission(new.organization_id, 'fw.workflows.admin');
+    -- The step is locked already, so waiting here would go against the lock order.
+    select e.* into v_execution from public.fw_workflow_executions as e where e.id = new.execution_id for no key update nowait;
+    if v_execution.completed_at is null then
+        perform fw_private.refuse(409, 'only the steps of a finished execution can be redacted');
+    end if;
+    perform fw_private.require_payload(new.input_data, 'input_data');
+    perform fw_private.require_payload(new.output_data, 'output_data');
+
+    update public.fw_workflow_executions set
+        retry_refusal = 'its step data has been redacted',
+        output = case
+            when not v_output_changed then output
+            when output = old.output_data then new.output_data
+            when output -> new.node_id = old.output_data then output || jsonb_build_object(new.node_id, new.output_data)
+            else output
+        end
+    where id = new.execution_id;
+    update public.fw_execution_steps set
+        updated_at = fw_private.clock(),
+        resume_as = null,
+        suspension_data = case when v_output_changed
+            then suspension_data || jsonb_build_object('payload', new.output_data) else suspension_data
+        end
+    where id = new.id;
+    perform fw_private.audit(new.organization_id, 'step_redacted', new.execution_id, jsonb_build_object(
+        'node_id', new.node_id, 'input_data', new.input_data is distinct from old.input_data, 'output_data', v_output_changed
+    ));
+    return null;
+end
+$$;

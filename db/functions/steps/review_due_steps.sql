@@ -1,0 +1,31 @@
+-- Acts on the timers of these leased executions' steps: retries, waits and handlers' time limits.
+create or replace function fw_private.review_due_steps(p_ids uuid[]) returns void
+language plpgsql set search_path = ''
+as $$
+declare
+    v_step public.fw_execution_steps;
+    v_id uuid;
+begin
+    for v_id in
+        select due.id
+        from unnest(p_ids) as e (id)
+        cross join unnest('{retry,wait,result}'::text[]) as a (awaiting)
+        cross join lateral (
+            select s.id from fw_private.steps_awaiting(e.id, a.awaiting) as s where s.due_at <= fw_private.clock() offset 0
+        ) as due
+    loop
+        -- Read afresh: an earlier turn of this loop may have aborted the execution.
+        select s.* into v_step from public.fw_execution_steps as s where s.id = v_id;
+        if v_step.awaiting = 'retry' then
+            update public.fw_execution_steps set
+                status = 'pending', awaiting = fw_private.starts_with_whom(kind, input_data), due_at = null,
+                updated_at = fw_private.clock()
+            where id = v_id;
+        elsif v_step.awaiting = 'wait' then
+            perform fw_private.check_wait(v_step);
+        elsif v_step.awaiting = 'result' then
+            perform fw_private.fail_step(v_step, format('timed out after %s seconds', v_step.timeout_seconds), 'timeout');
+        end if;
+    end loop;
+end
+$$;

@@ -1,0 +1,21 @@
+-- The earliest event on the step's topic since its execution was created, and before its deadline, that the execution
+-- has not taken yet.
+create or replace function fw_private.next_event(p_step public.fw_execution_steps) returns public.fw_domain_events
+language plpgsql stable set search_path = ''
+as $$
+declare
+    v_event public.fw_domain_events;
+begin
+    select d.* into v_event
+    from public.fw_domain_events as d
+    where d.organization_id = p_step.organization_id and d.topic = p_step.wait_topic
+        and d.created_at > (select e.created_at from public.fw_workflow_executions as e where e.id = p_step.execution_id)
+        and d.created_at <= coalesce((p_step.suspension_data ->> 'deadline')::timestamptz, 'infinity')
+        and not exists (
+            select from public.fw_execution_steps as s where s.event_id = d.id and s.execution_id = p_step.execution_id offset 0
+        )
+    order by d.created_at
+    limit 1;
+    return v_event;
+end
+$$;

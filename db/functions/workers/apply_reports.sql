@@ -1,0 +1,64 @@
+-- Applies reports whose executions are held, and returns the replies and the steps that became the caller's.
+-- Completions go before failures, so that a sibling's failure never costs a finished step its checkpoint.
+create or replace function fw_private.apply_reports(p_held fw_private.report[], p_offer fw_private.offer)
+returns fw_private.reply[]
+language plpgsql set search_path = ''
+as $$
+declare
+    v_offer fw_private.offer := p_offer;
+    v_ids uuid[];
+    v_count record;
+    v_report fw_private.report;
+    v_step_id uuid;
+    v_step_ids uuid[];
+    v_applied integer[];
+    v_completed record;
+    v_opened record;
+    v_replies fw_private.reply[];
+begin
+    if p_held is null then
+        return null;
+    elsif p_offer.isolates_errors then
+        return fw_private.apply_reports_apart(p_held, p_offer);
+    end if;
+    select
+        array_agg(distinct r.execution_id) as ids, count(*) filter (where r.type <> 'heartbeat') as expected,
+        array_agg(r) filter (where r.type = 'start') as starts, array_agg(r) filter (where r.type = 'checkpoint') as checkpoints,
+        array_agg(r) filter (where r.type in ('fail', 'timeout', 'suspend', 'release')) as setbacks
+    into v_count
+    from unnest(p_held) as r;
+    v_ids := v_count.ids;
+
+    foreach v_report in array coalesce(v_count.starts, '{}') loop
+        v_step_id := fw_private.start_reported_step(v_report);
+        if v_step_id is not null then
+            v_step_ids := v_step_ids || v_step_id;
+            v_applied := v_applied || v_report.report_index;
+        end if;
+    end loop;
+    if v_count.checkpoints is not null then
+        v_replies := fw_private.save_checkpoints(v_count.checkpoints);
+        v_applied := v_applied || array(select r.report_index from unnest(v_replies) as r);
+    end if;
+    select * into v_completed from fw_private.complete_steps(p_held);
+    v_applied := v_applied || v_completed.applied;
+    select * into v_opened from fw_private.open_successors(v_completed.settled, v_offer);
+    v_offer.capacity := v_offer.capacity - coalesce(cardinality(v_opened.step_ids), 0);
+    foreach v_report in array coalesce(v_count.setbacks, '{}') loop
+        -- A checkpoint that was refused has become a failure, and its sender is waiting for an answer.
+        if fw_private.apply_setback(v_report) and not (v_report.type = 'fail' and v_report.name is not null) then
+            v_applied := v_applied || v_report.report_index;
+        end if;
+    end loop;
+    v_step_ids := v_step_ids || v_opened.step_ids
+        || fw_private.advance_executions(v_ids, v_offer, v_opened.execution_ids, v_completed.stopped, p_just_leased => false);
+
+    if coalesce(cardinality(v_applied), 0) < v_count.expected then
+        v_replies := v_replies || array(
+            select fw_private.reply_to('stale', r.report_index, r.execution_id) from unnest(p_held) as r
+            where r.type <> 'heartbeat' and r.report_index <> all(coalesce(v_applied, '{}'))
+        );
+    end if;
+    return v_replies || fw_private.describe_runs(v_step_ids);
+end
+$$;

@@ -1,0 +1,33 @@
+-- Everything a worker needs to run these steps. One whose execution has been aborted meanwhile is left out.
+create or replace function fw_private.describe_runs(p_step_ids uuid[]) returns fw_private.reply[]
+language plpgsql stable set search_path = ''
+as $$
+begin
+    if p_step_ids is null then
+        return null;
+    end if;
+    return array(
+        select row(
+            'run', null, s.execution_id, e.lease_token, s.node_id, s.run, s.organization_id, e.workflow_name, s.handler,
+            s.retry_count - s.forgiven_count + 1, s.input_data,
+            case when s.run > 1 or num_nonnulls(s.timeout_seconds, s.secrets, e.trace_parent) > 0 then jsonb_build_object(
+                'timeout_seconds', s.timeout_seconds, 'secrets', s.secrets, 'trace_parent', e.trace_parent,
+                'checkpoints', (
+                    select jsonb_object_agg(
+                        substr(c.node_id, length(s.node_id) + 2),
+                        jsonb_build_object('output', c.output_data, 'timed_out', coalesce(c.suspension_data -> 'timed_out', 'false'))
+                    )
+                    from public.fw_execution_steps as c
+                    -- "0" follows "/", so this is every id that begins with the step's own and a slash.
+                    where s.run > 1 and c.execution_id = s.execution_id and c.node_id > s.node_id || '/'
+                        and c.node_id < s.node_id || '0' and c.status = 'completed'
+                )
+            ) end
+        )::fw_private.reply
+        from unnest(p_step_ids) as started (id)
+        cross join lateral (select * from public.fw_execution_steps as x where x.id = started.id limit 1) as s
+        cross join lateral (select * from public.fw_workflow_executions as x where x.id = s.execution_id limit 1) as e
+        where s.status = 'running'
+    );
+end
+$$;

@@ -1,0 +1,37 @@
+create or replace function fw_private.exchange(
+    p_worker fw_private.workers, p_reports fw_private.report[], p_capacity integer, p_isolates_errors boolean,
+    out replies fw_private.reply[], out leased fw_private.settled_node[]
+)
+language plpgsql set search_path = ''
+as $$
+declare
+    v_offer fw_private.offer := fw_private.offer_of(p_worker, p_capacity, p_isolates_errors);
+    v_hold record;
+    v_room integer;
+    v_new fw_private.settled_node[];
+begin
+    leased := '{}';
+    if p_reports is not null then
+        select * into v_hold from fw_private.hold_leases(p_reports, p_capacity > 0);
+        replies := v_hold.replies;
+        -- Executions under way come first, but one that has had its worker for a second makes way for other tenants.
+        if v_hold.long_held > 0 and p_capacity > 0 and p_worker.only_organization_id is null then
+            leased := fw_private.claim_fairly(
+                p_worker, least(v_hold.long_held, (p_capacity + 1) / 2), p_isolates_errors,
+                array(select distinct r.organization_id from unnest(v_hold.held) as r)
+            );
+            replies := replies || fw_private.begin_leases(leased, v_offer);
+            v_offer.capacity := p_capacity - fw_private.count_runs(replies);
+        end if;
+        replies := replies || fw_private.apply_reports(v_hold.held, v_offer);
+        v_offer.capacity := p_capacity - fw_private.count_runs(replies);
+    end if;
+
+    v_room := least(v_offer.capacity, p_worker.claims_left);
+    if v_room > 0 and p_worker.id is not null then
+        v_new := fw_private.claim_fairly(p_worker, v_room, p_isolates_errors);
+        replies := replies || fw_private.begin_leases(v_new, v_offer);
+        leased := leased || v_new;
+    end if;
+end
+$$;

@@ -1,0 +1,49 @@
+-- The one call a worker needs: it hands in what has finished and takes what is next, in one commit.
+--
+-- The planner settings pin every statement below to index look-ups. Plans are cached for the session, and one made
+-- while the tables were empty must still be right when they hold millions of rows.
+create or replace function public.fw_exchange(
+    p_worker_id uuid, p_reports jsonb default '[]', p_capacity integer default 0, p_resend boolean default false
+) returns table (
+    type text, report_index integer, execution_id uuid, lease_token uuid, node_id text, run integer, organization_id uuid,
+    workflow text, handler text, attempt integer, data jsonb, details jsonb
+)
+language plpgsql security definer set search_path = ''
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
+set enable_hashjoin = off set enable_mergejoin = off set jit = off
+as $$
+declare
+    v_worker fw_private.workers;
+    v_is_beat boolean;
+    v_result record;
+begin
+    perform fw_private.require_worker();
+    v_worker := fw_private.find_worker(p_worker_id);
+    if p_capacity is null or p_capacity not between 0 and 10000 then
+        perform fw_private.refuse(400, 'the capacity must be from 0 to 10,000');
+    end if;
+    -- A frozen worker that stops reading a large answer would otherwise keep this transaction, and its locks, open.
+    perform set_config('tcp_user_timeout', (coalesce(v_worker.lease_seconds, 30) * 1000)::text, true);
+    v_is_beat := v_worker.last_seen_at < fw_private.clock() - interval '0.4 seconds';
+    perform fw_private.keep_house(p_thoroughly => v_is_beat);
+    select * into v_result from fw_private.exchange_safely(v_worker, p_reports, p_capacity);
+    perform fw_private.note_presence(v_worker, v_result.leased, v_is_beat);
+
+    return query select * from unnest(v_result.replies) as r where r.type <> 'run' or p_resend is not true;
+    if p_resend then
+        return query select * from unnest(fw_private.describe_runs(array(
+            select s.id
+            from public.fw_workflow_executions as e
+            cross join lateral (
+                select x.id from public.fw_execution_steps as x where x.execution_id = e.id and x.status = 'running' offset 0
+            ) as s
+            where e.leased_at is not null and e.worker_id = p_worker_id and e.lease_expires_at > fw_private.clock()
+        )));
+    end if;
+    return query select * from fw_private.reply_to(
+        'next', null, null, to_jsonb(case when v_result.leased = '{}' then fw_private.seconds_until_due() else 0 end)
+    );
+end
+$$;
+comment on function public.fw_exchange is
+'Applies a worker''s reports, extends their leases, and returns up to p_capacity steps that are now running for it.';

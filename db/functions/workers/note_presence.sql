@@ -1,0 +1,21 @@
+create or replace function fw_private.note_presence(p_worker fw_private.workers, p_leased fw_private.settled_node[], p_is_beat boolean)
+returns void
+language plpgsql set search_path = ''
+as $$
+declare
+    v_last constant uuid := coalesce(p_leased[cardinality(p_leased)].organization_id, p_worker.last_organization_id);
+begin
+    if not p_is_beat and v_last is not distinct from p_worker.last_organization_id and p_worker.claims_left is null then
+        return;
+    end if;
+    -- A worker may have two exchanges in flight, and one record of them is enough.
+    update fw_private.workers as w set
+        last_seen_at = case when p_is_beat then fw_private.clock() else w.last_seen_at end,
+        last_organization_id = v_last,
+        claims_left = w.claims_left - cardinality(p_leased),
+        claimed = case when w.claims_left is null then w.claimed
+            else w.claimed || array(select l.execution_id from unnest(p_leased) as l)
+        end
+    where w.id = (select x.id from fw_private.workers as x where x.id = p_worker.id for no key update skip locked);
+end
+$$;

@@ -1,0 +1,12 @@
+create or replace function fw_private.offer_of(p_worker fw_private.workers, p_capacity integer, p_isolates_errors boolean)
+returns fw_private.offer
+language plpgsql stable set search_path = ''
+as $$
+begin
+    return row(
+        p_worker.handlers, p_capacity,
+        array(select s.organization_id from public.fw_module_settings as s where not s.fw_execution_worker_enabled),
+        p_worker.id is null, p_isolates_errors
+    )::fw_private.offer;
+end
+$$;

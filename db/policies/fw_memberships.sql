@@ -1,0 +1,1 @@
+select fw_private.set_privileges('table public.fw_memberships', null, null);

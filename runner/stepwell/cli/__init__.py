@@ -6,10 +6,13 @@ from stepwell.cli.common import CommandGroup, database_option
 
 # Each command is "module:attribute", imported only when it is run or listed.
 COMMANDS = {
+    "deploy": "stepwell.cli.deploy:deploy",
     "doctor": "stepwell.cli.doctor:doctor",
     "migrate": "stepwell.cli.schema:migrate",
     "sql": "stepwell.cli.schema:sql",
+    "tick": "stepwell.cli.worker:tick",
     "uninstall": "stepwell.cli.schema:uninstall",
+    "worker": "stepwell.cli.worker:worker",
 }
 
 

@@ -1,0 +1,97 @@
+"""Where an application registers its handlers."""
+
+import inspect
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from stepwell.actions import builtin_handlers
+from stepwell.errors import StepwellError
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+SecretResolver = Callable[[str, str], str | None]
+
+_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.:-]{0,127}")
+
+
+@dataclass(frozen=True, slots=True)
+class Handler:
+    function: Callable[..., Any]
+    is_async: bool
+    is_builtin: bool = False
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], *, is_builtin: bool = False) -> "Handler":
+        is_async = inspect.iscoroutinefunction(function) or inspect.iscoroutinefunction(
+            type(function).__call__
+        )
+        return cls(function, is_async, is_builtin)
+
+
+def _secret_from_environment(organization_id: str, name: str) -> str | None:
+    return os.environ.get(f"STEPWELL_SECRET_{organization_id.replace('-', '').upper()}_{name}")
+
+
+class App:
+    """The handlers that a worker serves.
+
+    `secrets(organization_id, name)` returns a secret's value or None. By default it reads the environment
+    variable `STEPWELL_SECRET_<organization id as 32 upper-case hex digits>_<name>`.
+    """
+
+    def __init__(self, *, secrets: SecretResolver | None = None) -> None:
+        self._resolve_secret = secrets or _secret_from_environment
+        self._handlers = {
+            name: Handler.of(call, is_builtin=True) for name, call in builtin_handlers().items()
+        }
+        self._definitions: list[dict[str, Any]] = []
+
+    def handler(self, name: str) -> Callable[[Function], Function]:
+        """Registers `def f(ctx, input)` or `async def f(ctx, input)`, which returns JSON."""
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
+            raise StepwellError(
+                f'{name!r} is no handler name: write @app.handler("name"), with letters, digits and _.:-'
+            )
+
+        def register(function: Function) -> Function:
+            if name in self._handlers and not self._handlers[name].is_builtin:
+                raise StepwellError(f"a handler or workflow named {name!r} is registered already")
+            self._handlers[name] = Handler.of(function)
+            return function
+
+        return register
+
+    def workflow(
+        self,
+        name: str,
+        *,
+        retry: Mapping[str, float] | None = None,
+        timeout_seconds: float | None = None,
+        concurrency: Mapping[str, int | str] | None = None,
+        rate_limit: Mapping[str, float] | None = None,
+        secrets: Sequence[str] = (),
+    ) -> Callable[[Function], Function]:
+        """Registers a function as a whole workflow, which workers publish for every organization.
+
+        The options mean what they do in a definition.
+        """
+        register_handler = self.handler(name)
+        node: dict[str, Any] = {"id": "main", "handler": name, "input": "{{input}}"}
+        if secrets:
+            node["secrets"] = secrets
+        options = {
+            "retry": retry and dict(retry),
+            "timeout_seconds": timeout_seconds,
+            "concurrency": concurrency and dict(concurrency),
+            "rate_limit": rate_limit and dict(rate_limit),
+        }
+
+        def register(function: Function) -> Function:
+            register_handler(function)
+            given = {key: value for key, value in options.items() if value is not None}
+            self._definitions.append({"name": name, "nodes": [node], **given})
+            return function
+
+        return register

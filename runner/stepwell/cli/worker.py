@@ -1,0 +1,79 @@
+"""`stepwell worker` and `stepwell tick`."""
+
+import asyncio
+import json
+
+import click
+
+from stepwell.cli.common import database_option, database_url
+from stepwell.cli.load_app import load_app
+from stepwell.logs import log_json_to_stderr
+from stepwell.worker.continuous import DEFAULT_CONCURRENCY, DEFAULT_DRAIN_SECONDS, Worker
+from stepwell.worker.tick import DEFAULT_BUDGET_SECONDS, run_tick
+
+log_level_option = click.option(
+    "--log-level",
+    type=click.Choice(["debug", "info", "warning", "error"], case_sensitive=False),
+    default="info",
+    show_default=True,
+    help="Logs are JSON lines on stderr; debug adds one for each step.",
+)
+_lease_option = click.option(
+    "--lease-seconds",
+    type=click.IntRange(2, 86_400),
+    help="How long after a crash others take over. Defaults to each organization's setting.",
+)
+
+
+@click.command()
+@click.argument("target", metavar="MODULE:APP")
+@click.option(
+    "--concurrency",
+    type=click.IntRange(1, 10_000),
+    default=DEFAULT_CONCURRENCY,
+    show_default=True,
+    help="How many handlers run at once.",
+)
+@_lease_option
+@click.option(
+    "--drain-seconds",
+    type=click.FloatRange(0),
+    default=DEFAULT_DRAIN_SECONDS,
+    show_default=True,
+    help="How long handlers get to finish after SIGTERM.",
+)
+@log_level_option
+@database_option
+def worker(
+    target: str, concurrency: int, lease_seconds: int | None, drain_seconds: float, log_level: str
+) -> None:
+    """Run an app's handlers until stopped."""
+    app = load_app(target)
+    log_json_to_stderr(log_level)
+    Worker(
+        app, database_url(), concurrency=concurrency, lease_seconds=lease_seconds, drain_seconds=drain_seconds
+    ).run()
+
+
+@click.command()
+@click.argument("target", metavar="MODULE:APP")
+@click.option(
+    "--budget-seconds",
+    type=click.FloatRange(1),
+    default=DEFAULT_BUDGET_SECONDS,
+    show_default=True,
+    help="Steps still running after this long are handed back.",
+)
+@_lease_option
+@log_level_option
+@database_option
+def tick(target: str, budget_seconds: float, lease_seconds: int | None, log_level: str) -> None:
+    """Handle one batch for each organization with due work, and print the result as JSON."""
+    app = load_app(target)
+    log_json_to_stderr(log_level)
+    answer, error = asyncio.run(
+        run_tick(app, database_url(), budget_seconds=budget_seconds, lease_seconds=lease_seconds)
+    )
+    click.echo(json.dumps(answer))
+    if error:
+        raise error

@@ -1,0 +1,51 @@
+"""Turning Python values into JSON that Postgres can store."""
+
+import json
+import re
+from collections.abc import Collection
+from typing import Any
+
+# The database enforces this too. Checking here keeps a huge value off the wire, and out of its batch.
+_MAX_BYTES = 4 * 1024 * 1024
+_MAX_ERROR_CHARACTERS = 8000
+_ESCAPED_NUL = re.compile(r"(?<!\\)(?:\\\\)*\\u0000")
+
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+
+
+class Unstorable(ValueError):
+    """The message continues a sentence that begins with what the value is, as in "the output"."""
+
+
+def to_json(value: object, *, limited: bool = True) -> str:
+    try:
+        text = _encode(value)
+        size = len(text) if text.isascii() else len(text.encode())
+    except UnicodeEncodeError:
+        raise Unstorable("holds a lone surrogate, which is not valid Unicode") from None
+    except RecursionError:
+        raise Unstorable("is nested more than 100 levels deep") from None
+    except (TypeError, ValueError) as error:
+        hint = " (NaN or Infinity)" if "Out of range" in str(error) else ""
+        raise Unstorable(f"is not JSON: {error}{hint}") from None
+    if limited and size > _MAX_BYTES:
+        raise Unstorable(f"is too large: {size} bytes, and the limit is 4 MiB")
+    if "\\u0000" in text and _ESCAPED_NUL.search(text):
+        raise Unstorable("holds a NUL character (\\u0000), which Postgres cannot store")
+    return text
+
+
+def storable_text(text: str) -> str:
+    return text[:_MAX_ERROR_CHARACTERS].replace("\x00", "\\0").encode(errors="backslashreplace").decode()
+
+
+def without_secrets(value: Any, secrets: Collection[str]) -> Any:
+    if isinstance(value, str):
+        for secret in sorted(filter(None, secrets), key=len, reverse=True):
+            value = value.replace(secret, "[secret]")
+        return value
+    if isinstance(value, dict):
+        return {without_secrets(key, secrets): without_secrets(item, secrets) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [without_secrets(item, secrets) for item in value]
+    return value

@@ -1,0 +1,123 @@
+"""A worker's connections to the database."""
+
+import asyncio
+import os
+import socket
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+from uuid import uuid4
+
+import psycopg
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from psycopg.types.string import TextLoader
+
+from stepwell.app import App
+from stepwell.client import Client
+from stepwell.database import CONNECTION_OPTIONS
+from stepwell.errors import InvalidInput
+
+# Left to the system's defaults, a connection that has silently died would stall a worker for hours.
+_NETWORK_TIMEOUTS = {
+    "connect_timeout": 10,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 30_000,
+}
+
+
+class Reply(NamedTuple):
+    """A row from fw_exchange."""
+
+    type: str
+    report_index: int
+    execution_id: str
+    lease_token: str
+    node_id: str
+    run: int
+    organization_id: str
+    workflow: str
+    handler: str
+    attempt: int
+    data: Any
+    details: dict[str, Any] | None
+
+
+_EXCHANGE = f"select {', '.join(Reply._fields)} from public.fw_exchange(%s, %s, %s::integer, %s)"
+
+
+def _process_name() -> str:
+    return f"{socket.gethostname()[:180]}:{os.getpid()}"
+
+
+@dataclass(frozen=True)
+class Identity:
+    handlers: list[str]
+    lease_seconds: int | None
+    id: str = field(default_factory=lambda: str(uuid4()))
+    name: str = field(default_factory=_process_name)
+
+
+def _conninfo(url: str) -> str:
+    return make_conninfo("", **(_NETWORK_TIMEOUTS | conninfo_to_dict(url)))
+
+
+async def connect(url: str) -> psycopg.AsyncConnection[Any]:
+    connection = await psycopg.AsyncConnection.connect(_conninfo(url), **CONNECTION_OPTIONS)
+    connection.adapters.register_loader("uuid", TextLoader)
+    return connection
+
+
+async def prepare(url: str, app: App | None = None) -> None:
+    """Refuses a schema that this release cannot serve, then publishes the app's own workflows."""
+    from stepwell.schema import check_schema
+
+    def check_and_publish() -> None:
+        with psycopg.connect(_conninfo(url), **CONNECTION_OPTIONS) as connection:
+            check_schema(connection)
+            for definition in app._definitions if app else ():
+                try:
+                    Client(connection).publish(None, definition)
+                except InvalidInput as error:
+                    raise InvalidInput(f"@app.workflow({definition['name']!r}): {error}") from None
+
+    await asyncio.to_thread(check_and_publish)
+
+
+class Link:
+    """One connection on which a worker is registered. After an error, the next call makes a new one."""
+
+    def __init__(self, url: str, identity: Identity) -> None:
+        self._url = url
+        self.identity = identity
+        self._connection: psycopg.AsyncConnection[Any] | None = None
+        self._has_failed = False
+
+    async def exchange(self, reports: str, capacity: int, resend: bool) -> list[Reply]:
+        return list(map(Reply._make, await self.rows(_EXCHANGE, self.identity.id, reports, capacity, resend)))
+
+    async def rows(self, statement: str, *arguments: object) -> list[tuple[Any, ...]]:
+        try:
+            connection = self._connection or await self.open()
+            return await (await connection.execute(statement, arguments)).fetchall()
+        except BaseException:
+            self._has_failed = True
+            await self.close()
+            raise
+
+    async def open(self) -> psycopg.AsyncConnection[Any]:
+        if self._has_failed:
+            # The failure may have been an upgrade that this release cannot follow.
+            await prepare(self._url)
+        self._connection = await connect(self._url)
+        await self._connection.execute(
+            "select public.fw_register_worker(%s, %s, %s::text[], %s::integer)",
+            [self.identity.id, self.identity.name, self.identity.handlers, self.identity.lease_seconds],
+        )
+        self._has_failed = False
+        return self._connection
+
+    async def close(self) -> None:
+        connection, self._connection = self._connection, None
+        if connection:
+            await connection.close()

@@ -1,0 +1,70 @@
+"""Threads for `def` handlers.
+
+The standard executor will not do: a handler that hangs would keep one of its fixed places for good, and
+the interpreter from exiting.
+"""
+
+import contextvars
+import queue
+import threading
+from collections.abc import Callable
+from typing import Any
+
+
+class Threads:
+    """Starts a thread whenever none is idle. The worker's concurrency is what bounds them."""
+
+    def __init__(self) -> None:
+        self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        self._idle: list[None] = []
+        self._started = 0
+
+    def submit(self, job: Callable[[], None]) -> None:
+        if self._idle:
+            self._idle.pop()
+        else:
+            base = contextvars.copy_context()
+            threading.Thread(target=self._work, args=[base], name="stepwell-handler", daemon=True).start()
+            self._started += 1
+        self._jobs.put(job)
+
+    def close(self) -> None:
+        for _ in range(self._started):
+            self._jobs.put(None)
+
+    def _work(self, base: contextvars.Context) -> None:
+        while job := self._jobs.get():
+            # What one handler sets must not reach the next, which may be another tenant's.
+            base.copy().run(job)
+            del job
+            self._idle.append(None)
+
+
+class ThreadFuture:
+    """The part of a future that a handler's thread needs to wait for a checkpoint."""
+
+    __slots__ = ("_error", "_is_done", "_lock", "_value")
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._lock.acquire()
+        self._is_done = False
+        self._value: Any = None
+        self._error: BaseException | None = None
+
+    def done(self) -> bool:
+        return self._is_done
+
+    def set_result(self, value: Any) -> None:
+        self._value, self._is_done = value, True
+        self._lock.release()
+
+    def set_exception(self, error: BaseException) -> None:
+        self._error = error
+        self.set_result(None)
+
+    def wait(self) -> Any:
+        self._lock.acquire()
+        if self._error:
+            raise self._error
+        return self._value

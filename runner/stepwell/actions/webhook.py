@@ -32,7 +32,8 @@ _DISCARD_ADVICE = "set discard_response if the workflow does not need it"
 
 
 async def call(settings: WebhookSettings, ctx: AsyncContext, input: object) -> dict[str, Any]:
-    request = build_request(input, ctx.idempotency_key(), ctx.secret)
+    # In a thread, because the application's look-up of a secret may block.
+    request = await asyncio.to_thread(build_request, input, ctx.idempotency_key(), ctx.secret)
     try:
         async with asyncio.timeout(request.timeout_seconds):
             return await _follow_redirects(settings, request)

@@ -55,4 +55,6 @@ def test_a_call_logs_nothing_while_the_applications_own_calls_still_do(web, capl
 
 def test_ordinary_words_of_a_secret_url_are_left_in_the_answer(web):
     web.reply(200, {"see": "/api/docs"})
-    assert call_webhook({"CHAT": f"{web.url}/api?key={TOKEN}"}, secret_url="CHAT")["body"] == {"see": "/api/docs"}
+    assert call_webhook({"CHAT": f"{web.url}/api?key={TOKEN}"}, secret_url="CHAT")["body"] == {
+        "see": "/api/docs"
+    }

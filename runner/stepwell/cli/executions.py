@@ -1,0 +1,132 @@
+"""stepwell list and show."""
+
+from datetime import timedelta
+from functools import partial
+from uuid import UUID
+
+import click
+
+from stepwell.cli.arguments import duration, limit_option, organization_filter
+from stepwell.cli.common import connect, database_option
+from stepwell.cli.execution_report import follow, print_report, read_execution, read_report
+from stepwell.cli.lookups import Connection, organization_or_all, rows
+from stepwell.cli.output import json_option, print_json, print_rows, say
+from stepwell.errors import NotFound
+
+_UNFINISHED = ("queued", "running", "retry_pending", "waiting", "compensating")
+_FINAL = ("completed", "failed", "cancelled", "timed_out")
+
+# Organization by organization, because that is how the index is ordered.
+_NEWEST = """
+select e.*, o.name as organization
+from public.pf_organizations as o
+cross join lateral (
+    select
+        id, organization_id, workflow_name, status, trigger_type, retry_count, last_error, created_at,
+        started_at, completed_at, next_retry_at, wait_topic, resume_at,
+        case
+            when status = 'waiting' then 'at ' || (suspension_data ->> 'node_id')
+            when status <> 'completed' then last_error
+        end as note
+    from public.fw_workflow_executions
+    where organization_id = o.id
+        and (%(statuses)s::text[] is null or status = any(%(statuses)s))
+        and (%(workflow)s::text is null or workflow_name = %(workflow)s)
+        and (%(since)s::interval is null or created_at >= now() - %(since)s)
+        and (%(older_than)s::interval is null or created_at < now() - %(older_than)s)
+    order by created_at desc limit %(limit)s
+) as e
+where %(org)s::uuid is null or o.id = %(org)s
+order by e.created_at desc limit %(limit)s
+"""
+
+
+@click.command("list")
+@organization_filter
+@click.option(
+    "--status",
+    "statuses",
+    multiple=True,
+    type=click.Choice([*_UNFINISHED, *_FINAL, "unfinished"]),
+    help="Only this status; can be repeated.",
+)
+@click.option("--workflow", metavar="NAME", help="Only this workflow.")
+@click.option("--since", type=duration, help="Only those created within this long, such as 15m or 7d.")
+@click.option("--older-than", type=duration, help="Only those created longer ago than this.")
+@limit_option(50)
+@json_option
+@database_option
+def list_executions(
+    org: str | None,
+    statuses: tuple[str, ...],
+    workflow: str | None,
+    since: timedelta | None,
+    older_than: timedelta | None,
+    limit: int,
+    as_json: bool,
+) -> None:
+    """List executions, newest first."""
+    with connect() as connection:
+        found = rows(
+            connection,
+            _NEWEST,
+            org=organization_or_all(connection, org),
+            statuses=[*statuses, *(_UNFINISHED if "unfinished" in statuses else ())] or None,
+            workflow=workflow,
+            since=since,
+            older_than=older_than,
+            limit=limit + 1,
+        )
+    columns = {
+        "ID": "id",
+        "ORGANIZATION": "organization",
+        "WORKFLOW": "workflow_name",
+        "STATUS": "status",
+        "CREATED": "created_at",
+        "NOTE": "note",
+    }
+    print_rows(found, columns, as_json=as_json, empty="No execution matches.", limit=limit)
+
+
+@click.command()
+@click.argument("execution_id", metavar="ID", type=click.UUID)
+@click.option("--follow", "-f", "follows", is_flag=True, help="Report each change until it ends.")
+@click.option("--timeout", type=duration, help="With --follow: give up after this long, such as 30s.")
+@click.option("--step", metavar="NODE", help="Print this step's whole input, output and error, as JSON.")
+@limit_option(200)
+@json_option
+@database_option
+def show(
+    execution_id: UUID, follows: bool, timeout: timedelta | None, step: str | None, limit: int, as_json: bool
+) -> None:
+    """Show an execution's timeline, and why it is not moving.
+
+    With --follow it exits with 3 if the execution does not complete, and with 4 at the timeout.
+    """
+    if timeout is not None and not follows:
+        raise click.UsageError("--timeout needs --follow")
+    with connect() as connection:
+        exit_code = follow(connection, execution_id, timeout, partial(say, err=True)) if follows else 0
+        if step is not None:
+            _print_step(connection, execution_id, step)
+        else:
+            (print_json if as_json else print_report)(read_report(connection, execution_id, limit))
+    raise SystemExit(exit_code)
+
+
+def _print_step(connection: Connection, execution_id: UUID, node_id: str) -> None:
+    read_execution(connection, execution_id)
+    found = rows(
+        connection,
+        """
+        select
+            node_id, kind, handler, status, retry_count, started_at, completed_at, duration_ms, input_data,
+            output_data, error_message, suspension_data
+        from public.fw_execution_steps where execution_id = %s and node_id = %s
+        """,
+        execution_id,
+        node_id,
+    )
+    if not found:
+        raise NotFound(f"execution {execution_id} has not reached a step named {node_id!r}")
+    print_json(found[0])

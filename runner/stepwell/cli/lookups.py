@@ -1,0 +1,72 @@
+"""Reading rows, and finding what an operator means by a name or an id."""
+
+from typing import Any
+from uuid import UUID
+
+import psycopg
+from psycopg.rows import dict_row
+
+from stepwell.cli.organizations_lookup import resolve_organization
+from stepwell.errors import NotFound, StepwellError
+
+Connection = psycopg.Connection[tuple[Any, ...]]
+Row = dict[str, Any]
+
+
+def rows(connection: Connection, statement: str, *positional: object, **named: object) -> list[Row]:
+    return connection.cursor(row_factory=dict_row).execute(statement, named or positional).fetchall()
+
+
+def one_organization(connection: Connection, id_or_name: str | None) -> UUID:
+    """The one named, or else the only one there is."""
+    if id_or_name is not None:
+        return resolve_organization(connection, id_or_name)
+    found = connection.execute("select id from public.pf_organizations limit 2").fetchall()
+    if not found:
+        raise StepwellError("there is no organization yet: run `stepwell orgs create NAME`")
+    if len(found) > 1:
+        raise StepwellError(
+            "there are several organizations: choose with --org; `stepwell orgs list` has them"
+        )
+    only: UUID = found[0][0]
+    return only
+
+
+def organization_or_all(connection: Connection, id_or_name: str | None) -> UUID | None:
+    return None if id_or_name is None else resolve_organization(connection, id_or_name)
+
+
+def organization_of_execution(connection: Connection, execution_id: UUID) -> UUID:
+    statement = "select organization_id from public.fw_workflow_executions where id = %s"
+    return _owner(connection, statement, "execution", execution_id)
+
+
+def organization_of_rule(connection: Connection, rule_id: UUID) -> UUID:
+    statement = "select organization_id from public.fw_automation_rules where id = %s"
+    return _owner(connection, statement, "rule", rule_id)
+
+
+def find_form(connection: Connection, organization_id: UUID, id_or_name: str) -> UUID:
+    found = connection.execute(
+        """
+        select id from public.fw_forms
+        where organization_id = %(org)s and lower(%(text)s) in (id::text, lower(name))
+        order by id::text = lower(%(text)s) desc, name = %(text)s desc
+        fetch first row with ties
+        """,
+        {"org": organization_id, "text": id_or_name},
+    ).fetchall()
+    if not found:
+        raise NotFound(f"this organization has no form {id_or_name!r}; `stepwell forms list` has them")
+    if len(found) > 1:
+        raise StepwellError(f"{len(found)} forms are named {id_or_name!r}: give an id, such as {found[0][0]}")
+    form_id: UUID = found[0][0]
+    return form_id
+
+
+def _owner(connection: Connection, statement: str, noun: str, row_id: UUID) -> UUID:
+    found = connection.execute(statement, [row_id]).fetchone()
+    if found is None:
+        raise NotFound(f"there is no {noun} {row_id}")
+    organization_id: UUID = found[0]
+    return organization_id

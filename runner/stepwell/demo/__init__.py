@@ -1,0 +1,1 @@
+"""What `stepwell demo` plays: an expense claim that outlives the worker processing it."""

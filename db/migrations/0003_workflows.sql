@@ -31,9 +31,14 @@ comment on table public.fw_workflow_versions is
 -- A template is stored as its JSON value plus "holes": where to put which variables. Null holes mean a constant.
 create table fw_private.graphs (
     version_id uuid primary key references public.fw_workflow_versions (id) on delete cascade,
+    organization_id uuid,
+    workflow_name text not null,
+    is_current boolean not null default false,
     sinks text[] not null,
     -- The handlers of which a worker needs one to begin; empty when any worker can.
     first_handlers text[] not null,
+    first_lane text not null default '',
+    is_limited boolean not null generated always as (coalesce(concurrency_limit, rate_limit) is not null) stored,
     timeout_seconds double precision,
     output jsonb,
     output_holes jsonb,
@@ -44,6 +49,8 @@ create table fw_private.graphs (
     rate_limit integer,
     rate_period_seconds double precision
 );
+create unique index graphs_current on fw_private.graphs (workflow_name, organization_id) nulls not distinct
+where is_current;
 
 -- The node with the empty id stands before the graph: its successors are the nodes that start at once.
 create table fw_private.nodes (

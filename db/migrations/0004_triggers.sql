@@ -1,21 +1,22 @@
 -- What starts workflows: forms, events, and the rules that listen to them or to the clock.
 
 create table public.fw_forms (
-    id uuid primary key default gen_random_uuid(),
+    id uuid not null default gen_random_uuid(),
     organization_id uuid not null references public.pf_organizations (id) on delete cascade,
     name text not null check (length(name) between 1 and 200),
     created_at timestamptz not null default now(),
-    unique (organization_id, id)
+    primary key (organization_id, id)
 );
 comment on table public.fw_forms is 'Forms whose submissions can start workflows.';
 
 create table public.fw_form_submissions (
-    id uuid primary key default gen_random_uuid(),
+    id uuid not null default gen_random_uuid(),
     organization_id uuid not null,
     form_id uuid not null,
     data jsonb not null default '{}',
     submitted_by uuid default (nullif(current_setting('request.jwt.claims', true), '')::jsonb ->> 'sub')::uuid,
     created_at timestamptz not null default now(),
+    primary key (id, organization_id),
     foreign key (organization_id, form_id) references public.fw_forms (organization_id, id) on delete cascade
 );
 create index fw_form_submissions_by_form on public.fw_form_submissions (organization_id, form_id, created_at);

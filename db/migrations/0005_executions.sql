@@ -279,10 +279,6 @@ create type fw_private.settled_node as (
     execution_id uuid, organization_id uuid, version_id uuid, node_id text collate "C", outcome text
 );
 
-create type fw_private.new_execution as (
-    trigger_data jsonb, idempotency_key text, priority integer, start_at timestamptz, id uuid
-);
-
 -- Where new executions come from.
 create type fw_private.origin as (
     cascade_depth integer, trace_parent text, rule_id uuid, source_id uuid, parent_execution_id uuid, parent_node_id text

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any, Self, TypedDict
@@ -11,7 +10,7 @@ from uuid import UUID
 import psycopg
 from psycopg.rows import tuple_row
 
-from stepwell.database import LazyPool, translated
+from stepwell.database import Pool, translated
 from stepwell.errors import InvalidInput, NotFound
 from stepwell.payloads import Unstorable, to_json
 from stepwell.tracing import current_execution_id, current_trace_parent
@@ -87,7 +86,7 @@ class Client:
     """
 
     def __init__(self, database: str | psycopg.Connection[Any]) -> None:
-        self._source = LazyPool(database) if isinstance(database, str) else database
+        self._source = Pool(database) if isinstance(database, str) else database
 
     def __enter__(self) -> Self:
         return self
@@ -96,7 +95,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        if isinstance(self._source, LazyPool):
+        if isinstance(self._source, Pool):
             self._source.close()
 
     def create_organization(self, name: str) -> UUID:
@@ -161,16 +160,14 @@ class Client:
         priority: int = 0,
         start_at: datetime | None = None,
     ) -> UUID:
+        text = None if input is None else _json(input, "the input")
+        cause = current_execution_id.get(), current_trace_parent()
+        if idempotency_key is None and start_at is None and not priority and not any(cause):
+            # Adapting five more arguments would take a tenth of the call's time.
+            return self._id("select public.fw_start_workflow(%s, %s, %s)", organization_id, workflow, text)
         return self._id(
             "select public.fw_start_workflow(%s, %s, %s, %s, %s::integer, %s, %s, %s)",
-            organization_id,
-            workflow,
-            None if input is None else _json(input, "the input"),
-            idempotency_key,
-            priority,
-            _with_time_zone(start_at),
-            current_execution_id.get(),
-            current_trace_parent(),
+            *(organization_id, workflow, text, idempotency_key, priority, _with_time_zone(start_at), *cause),
         )
 
     def start_many(self, organization_id: Id, workflow: str, starts: Iterable[Start]) -> list[UUID]:
@@ -249,11 +246,11 @@ class Client:
         return value
 
     def _rows(self, statement: str, *arguments: object) -> list[tuple[Any, ...]]:
-        source = self._source
         try:
-            with source.connection() if isinstance(source, LazyPool) else nullcontext(source) as connection:
-                return (
-                    psycopg.Cursor(connection, row_factory=tuple_row).execute(statement, arguments).fetchall()
-                )
+            if isinstance(self._source, Pool):
+                return self._source.rows(statement, arguments)
+            return (
+                psycopg.Cursor(self._source, row_factory=tuple_row).execute(statement, arguments).fetchall()
+            )
         except psycopg.Error as error:
             raise translated(error) from None

@@ -1,18 +1,18 @@
 """Connections for the client, and the database's errors as Python's."""
 
-import select
-import threading
+import os
+import queue
+import selectors
 import weakref
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import psycopg
-from psycopg_pool import ConnectionPool
+from psycopg.pq import TransactionStatus
 
 from stepwell.errors import Conflict, InvalidInput, NotFound, PermissionDenied, SchemaError, StepwellError
 
-# Without prepared statements, connections also work through a transaction pooler.
+# Statements are prepared only once it is known that no transaction pooler is in between.
 CONNECTION_OPTIONS: dict[str, Any] = {
     "autocommit": True,
     "prepare_threshold": None,
@@ -37,44 +37,75 @@ def translated(error: psycopg.Error) -> Exception:
     return _ERRORS[error.sqlstate](message) if error.sqlstate in _ERRORS else error
 
 
-def _check_if_spoken_to(connection: psycopg.Connection[Any]) -> None:
-    """An idle connection has something to read only when the server has closed it."""
-    poller = select.poll()
-    poller.register(connection.fileno(), select.POLLIN)
-    if poller.poll(0):
-        ConnectionPool.check_connection(connection)
+BACKEND_PID = "select pg_backend_pid()"
 
 
-class LazyPool:
-    """Opens on first use, so that a client can be made at import time."""
+def prepare_unless_pooled(connection: psycopg.BaseConnection[Any], backend_pid_row: object) -> None:
+    """A pooler announces a process id of its own making, so behind one the two differ."""
+    if backend_pid_row == (connection.info.backend_pid,):
+        connection.prepare_threshold = 2
 
+
+class _Session:
     def __init__(self, url: str) -> None:
-        self._url = url
-        self._pool: ConnectionPool[Any] | None = None
-        self._opening = threading.Lock()
+        self.connection = psycopg.connect(url, **CONNECTION_OPTIONS)
+        # A cursor that repeats a statement reuses its adapters.
+        self.cursor = self.connection.cursor()
+        prepare_unless_pooled(self.connection, self.cursor.execute(BACKEND_PID).fetchone())
+        self._process_id = os.getpid()
+        self._selector = selectors.PollSelector() if os.name == "posix" else selectors.SelectSelector()
+        self._selector.register(self.connection.fileno(), selectors.EVENT_READ)
 
-    @contextmanager
-    def connection(self) -> Iterator[psycopg.Connection[Any]]:
-        pool = self._pool or self._open()
-        connection = pool.getconn()
-        try:
-            yield connection
-        finally:
-            pool.putconn(connection)
+    def is_usable(self) -> bool:
+        """Not after a fork, nor with something to read: an idle connection only ever hears that it is closed."""
+        return self._process_id == os.getpid() and not self._selector.select(0)
 
     def close(self) -> None:
-        pool, self._pool = self._pool, None
-        if pool:
-            pool.close()
+        if self._process_id == os.getpid():
+            self.connection.close()
 
-    def _open(self) -> ConnectionPool[Any]:
-        with self._opening:
-            if self._pool is None:
-                # A pool would hide why a URL is wrong behind a timeout.
-                psycopg.connect(self._url, **CONNECTION_OPTIONS).close()
-                check = _check_if_spoken_to if hasattr(select, "poll") else ConnectionPool.check_connection
-                self._pool = ConnectionPool(
-                    self._url, kwargs=CONNECTION_OPTIONS, min_size=1, max_size=10, check=check, open=True
-                )
-                weakref.finalize(self, self._pool.close)
-            return self._pool
+
+class Pool:
+    """Connects on demand, so a client can be made at import time and a wrong URL is reported as such.
+
+    psycopg's own pool made a start about a tenth slower, and keeps threads that do not survive a fork.
+    """
+
+    def __init__(self, url: str, size: int = 10) -> None:
+        self._url = url
+        self._places: queue.SimpleQueue[None] = queue.SimpleQueue()
+        for _ in range(size):
+            self._places.put(None)
+        self._idle: list[_Session] = []
+        weakref.finalize(self, self._close_all, self._idle)
+
+    def rows(self, statement: str, arguments: Sequence[object]) -> list[tuple[Any, ...]]:
+        self._places.get()
+        session = None
+        try:
+            session = self._take()
+            return session.cursor.execute(statement, arguments).fetchall()
+        finally:
+            if session and session.connection.pgconn.transaction_status == TransactionStatus.IDLE:
+                self._idle.append(session)
+            elif session:
+                session.close()
+            self._places.put(None)
+
+    def close(self) -> None:
+        self._close_all(self._idle)
+
+    def _take(self) -> _Session:
+        while True:
+            try:
+                session = self._idle.pop()
+            except IndexError:
+                return _Session(self._url)
+            if session.is_usable():
+                return session
+            session.close()
+
+    @staticmethod
+    def _close_all(idle: list[_Session]) -> None:
+        while idle:
+            idle.pop().close()

@@ -18,6 +18,7 @@ begin
     return exists (
         select from public.fw_memberships as m
         where m.organization_id = org_id and m.user_id = coalesce(user_id, v_caller)
+            and m.role in ('member', 'viewer', 'editor', 'admin')
     );
 end
 $$;

@@ -32,9 +32,13 @@ begin
 
     select array_agg(l.execution_id), array_agg(l) filter (where l.node_id = '') into v_ids, v_new from unnest(p_leased) as l;
     select * into v_opened from fw_private.open_successors(v_new, v_offer);
-    v_offer.capacity := v_offer.capacity - coalesce(cardinality(v_opened.step_ids), 0);
-    -- Its own statement, because describe_runs is stable and would not see writes made for its argument.
-    v_step_ids := fw_private.advance_executions(v_ids, v_offer, v_opened.execution_ids, v_ids, p_just_leased => true);
+    -- Where each is new and has started just one step, the lease has said all there is to say.
+    if cardinality(v_new) is distinct from cardinality(v_ids) or v_opened.any_awaits
+        or cardinality(v_opened.step_ids) is distinct from cardinality(v_ids)
+    then
+        v_offer.capacity := v_offer.capacity - coalesce(cardinality(v_opened.step_ids), 0);
+        v_step_ids := fw_private.advance_executions(v_ids, v_offer, v_opened.execution_ids, p_stopped => v_ids);
+    end if;
     return fw_private.describe_runs(v_opened.step_ids || v_step_ids);
 end
 $$;

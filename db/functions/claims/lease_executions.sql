@@ -11,20 +11,23 @@ declare
     v_rated uuid[];
     v_too_deep uuid[];
     v_id uuid;
+    v_ids uuid[];
+    v_message_ids bigint[];
+    v_expiries timestamptz[];
 begin
     with leased as (
         update public.fw_workflow_executions as e set
             status = case when e.outcome is null then 'running' else 'compensating' end,
             lease_token = gen_random_uuid(), lease_seconds = p_seconds, lease_expires_at = v_expires_at, leased_at = v_now,
             worker_id = p_worker_id, started_at = coalesce(e.started_at, v_now), next_retry_at = null, updated_at = v_now,
-            -- Most go on to start exactly one step, and then need no second write. The caller corrects the count.
+            -- Most go on to start exactly one step, and then need no second write. begin_leases corrects the rest.
             running_steps = 1
         from unnest(p_ids) as picked (id)
         cross join lateral (
             select x.ctid, x.started_at is null as is_new from public.fw_workflow_executions as x where x.id = picked.id limit 1
         ) as was
         where e.ctid = was.ctid
-        returning e.id, e.organization_id, e.version_id, e.is_limited, e.cascade_depth > 16 as is_too_deep, was.is_new
+        returning e.id, e.organization_id, e.version_id, e.message_id, e.is_limited, e.cascade_depth > 16 as is_too_deep, was.is_new
     )
     select
         array_agg(row(
@@ -34,9 +37,11 @@ begin
             end,
             'completed'
         )::fw_private.settled_node) filter (where not l.is_too_deep),
-        array_agg(l.id) filter (where l.is_limited and l.is_new), array_agg(l.id) filter (where l.is_too_deep)
-    into v_leased, v_rated, v_too_deep
+        array_agg(l.id) filter (where l.is_limited and l.is_new), array_agg(l.id) filter (where l.is_too_deep),
+        array_agg(l.id), array_agg(l.message_id), array_agg(v_expires_at)
+    into v_leased, v_rated, v_too_deep, v_ids, v_message_ids, v_expiries
     from leased as l;
+    perform fw_private.hide_messages(v_message_ids, v_ids, v_expiries);
 
     if v_rated is not null then
         insert into fw_private.recent_starts (organization_id, workflow_name, expires_at)

@@ -1,5 +1,6 @@
-create or replace function fw_private.compile_graph(p_version_id uuid, p_definition jsonb, p_positions jsonb)
-returns void
+create or replace function fw_private.compile_graph(
+    p_organization_id uuid, p_version_id uuid, p_definition jsonb, p_positions jsonb
+) returns void
 language plpgsql set search_path = ''
 as $$
 declare
@@ -42,11 +43,11 @@ begin
     end loop;
 
     insert into fw_private.graphs (
-        version_id, sinks, first_handlers, timeout_seconds, output, output_holes, concurrency_limit,
-        concurrency_key, concurrency_key_holes, per_key_limit, rate_limit, rate_period_seconds
+        version_id, organization_id, workflow_name, sinks, first_handlers, timeout_seconds, output, output_holes,
+        concurrency_limit, concurrency_key, concurrency_key_holes, per_key_limit, rate_limit, rate_period_seconds
     )
     select
-        p_version_id,
+        p_version_id, p_organization_id, p_definition ->> 'name',
         -- A node that is followed only when it fails still ends the graph when it succeeds.
         array_agg(n.node_id order by n.step_index) filter (
             where n.successors = '{}' or not n.branches @? '$[*] ? (!exists(@."on"))'
@@ -71,6 +72,9 @@ begin
         (p_definition #> '{rate_limit,period_seconds}')::double precision
     from fw_private.nodes as n
     where n.version_id = p_version_id;
+    update fw_private.graphs
+    set first_lane = fw_private.lane(first_handlers, case when is_limited then workflow_name end, false, false)
+    where version_id = p_version_id;
 
     insert into fw_private.nodes (version_id, node_id, step_index, predecessor_count, kind, successors, settings, retry)
     select p_version_id, '', -1, 0, 'start', array_agg(n.node_id order by n.step_index), '{}', '{}'

@@ -33,11 +33,16 @@ begin
         from public.fw_workflow_versions as v
         where v.definition_id = v_definition.id
         returning id, version into v_id, v_version;
-        perform fw_private.compile_graph(v_id, p_definition, v_positions);
+        perform fw_private.compile_graph(p_organization_id, v_id, p_definition, v_positions);
     end if;
 
-    update public.fw_workflow_definitions set current_version = v_version, updated_at = now()
-    where id = v_definition.id and current_version <> v_version;
+    if v_version <> v_definition.current_version then
+        update public.fw_workflow_definitions set current_version = v_version, updated_at = now()
+        where id = v_definition.id;
+        update fw_private.graphs set is_current = false
+        where is_current and workflow_name = v_definition.name and organization_id is not distinct from p_organization_id;
+        update fw_private.graphs set is_current = true where version_id = v_id;
+    end if;
     return v_id;
 end
 $$;

@@ -3,8 +3,8 @@ create or replace function public.fw_start_workflow(
     p_priority integer default 0, p_start_at timestamptz default null, p_caused_by uuid default null,
     p_trace_parent text default null
 ) returns uuid
-language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan set enable_seqscan = off
-set jit = off
+language plpgsql security definer set search_path = ''
+set plan_cache_mode = force_generic_plan set enable_seqscan = off
 as $$
 begin
     perform fw_private.require_permission(p_organization_id, 'fw.workflows.edit');
@@ -16,11 +16,11 @@ begin
     elsif p_start_at > fw_private.clock() + interval '100 years' then
         perform fw_private.refuse(400, 'the start must be within 100 years');
     end if;
-    return (fw_private.create_executions(
-        p_organization_id, p_workflow,
-        array[fw_private.new_request(p_organization_id, p_input, p_idempotency_key, p_priority, p_start_at)],
-        fw_private.origin_of(p_organization_id, p_caused_by, p_trace_parent)
-    ))[1];
+    return fw_private.create_execution(
+        p_organization_id, fw_private.current_graph(p_organization_id, p_workflow),
+        fw_private.manual_trigger(p_organization_id, p_input),
+        fw_private.origin_of(p_organization_id, p_caused_by, p_trace_parent), p_priority, p_idempotency_key, p_start_at
+    );
 end
 $$;
 comment on function public.fw_start_workflow is

@@ -8,6 +8,9 @@ as $$
 declare
     v_needs_a_closer_look boolean;
     v_start record;
+    v_graph fw_private.graphs;
+    v_origin fw_private.origin;
+    v_created_at constant timestamptz := clock_timestamp();
 begin
     perform fw_private.require_permission(p_organization_id, 'fw.workflows.edit');
     if jsonb_typeof(p_starts) is distinct from 'array' then
@@ -28,13 +31,25 @@ begin
         perform fw_private.require_payload(v_start.start -> 'input', 'the input of start ' || v_start.position);
     end loop;
 
-    return fw_private.create_executions(
-        p_organization_id, p_workflow,
-        array(
-            select fw_private.new_request(p_organization_id, s.input, s.idempotency_key, s.priority::integer, s.start_at)
-            from jsonb_to_recordset(p_starts) as s (input jsonb, idempotency_key text, priority numeric, start_at timestamptz)
-        ),
-        fw_private.origin_of(p_organization_id, p_caused_by, p_trace_parent)
+    v_graph := fw_private.current_graph(p_organization_id, p_workflow);
+    v_origin := fw_private.origin_of(p_organization_id, p_caused_by, p_trace_parent);
+    if v_graph.concurrency_key is null and not p_starts @? '$[*] ? (exists(@.idempotency_key) || exists(@.start_at))' then
+        return fw_private.create_plain_executions(p_organization_id, v_graph, p_starts, v_origin);
+    end if;
+
+    return array(
+        select created.id
+        from (
+            select s.n, fw_private.create_execution(
+                p_organization_id, v_graph, fw_private.manual_trigger(p_organization_id, s.start -> 'input'), v_origin,
+                (s.start -> 'priority')::integer, s.start ->> 'idempotency_key', (s.start ->> 'start_at')::timestamptz,
+                v_created_at + s.n * interval '1 microsecond'
+            ) as id
+            from jsonb_array_elements(p_starts) with ordinality as s (start, n)
+            -- Two calls with the same keys meet them in one order, and so cannot deadlock.
+            order by s.start ->> 'idempotency_key'
+        ) as created
+        order by created.n
     );
 end
 $$;

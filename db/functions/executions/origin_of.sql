@@ -1,18 +1,18 @@
 -- An execution started or an event emitted by another execution is one level deeper than that one.
-create or replace function fw_private.origin_of(p_organization_id uuid, p_caused_by uuid, p_trace_parent text default null)
-returns fw_private.origin
+create or replace function fw_private.origin_of(
+    p_organization_id uuid, p_caused_by uuid, p_trace_parent text default null
+) returns fw_private.origin
 language plpgsql stable set search_path = ''
 as $$
 declare
-    v_cause constant uuid := coalesce(p_caused_by, fw_private.parse_uuid(current_setting('stepwell.caused_by', true)));
+    v_cause constant text := coalesce(p_caused_by::text, current_setting('stepwell.caused_by', true));
     v_origin fw_private.origin;
 begin
-    if v_cause is not null then
+    if v_cause <> '' then
         select e.cascade_depth + 1, e.trace_parent into v_origin.cascade_depth, v_origin.trace_parent
-        from (select * from public.fw_workflow_executions as x where x.id = v_cause limit 1) as e
+        from (select * from public.fw_workflow_executions as x where x.id = fw_private.parse_uuid(v_cause) limit 1) as e
         where e.organization_id = p_organization_id;
     end if;
-    v_origin.cascade_depth := coalesce(v_origin.cascade_depth, 0);
     if p_trace_parent ~ '^[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}$' then
         v_origin.trace_parent := p_trace_parent;
     end if;

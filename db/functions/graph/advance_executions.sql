@@ -2,7 +2,7 @@
 -- settles each execution. p_started and p_stopped name an execution once for each step that went on or off the worker.
 -- Returns the steps that it started.
 create or replace function fw_private.advance_executions(
-    p_ids uuid[], p_offer fw_private.offer, p_started uuid[], p_stopped uuid[], p_just_leased boolean
+    p_ids uuid[], p_offer fw_private.offer, p_started uuid[], p_stopped uuid[]
 ) returns uuid[]
 language plpgsql set search_path = ''
 as $$
@@ -60,7 +60,7 @@ begin
             v_started := v_started || fw_private.start_steps(v_ready);
         end if;
     end if;
-    perform fw_private.settle_executions(p_ids, v_started, p_stopped, v_busy, p_offer.keeps_lease, p_just_leased);
+    perform fw_private.settle_executions(p_ids, v_started, p_stopped, v_busy, p_offer.keeps_lease);
     return v_step_ids;
 end
 $$;

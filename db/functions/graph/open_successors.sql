@@ -2,7 +2,8 @@
 -- run is written as running at once; those are returned, with their executions. The cost depends on the edges
 -- followed, not on the size of the graph.
 create or replace function fw_private.open_successors(
-    p_settled fw_private.settled_node[], p_offer fw_private.offer, out step_ids uuid[], out execution_ids uuid[]
+    p_settled fw_private.settled_node[], p_offer fw_private.offer, out step_ids uuid[], out execution_ids uuid[],
+    out any_awaits boolean
 )
 language plpgsql set search_path = ''
 as $$
@@ -95,14 +96,13 @@ begin
             case when not p.taken then v_now end, v_now, v_now
         from planned as p
         cross join lateral (select p.has_place and p.input_data is not null as starts) as x
-        returning id, execution_id, run
+        returning id, execution_id, run, awaiting
     )
     select
-        array_agg(o.id), array_agg(o.execution_id),
+        array_agg(o.id) filter (where o.run = 1), array_agg(o.execution_id) filter (where o.run = 1), count(o.awaiting) > 0,
         (select jsonb_object_agg(x.execution_id, x.error) from outgoing as x where x.error is not null)
-    into step_ids, execution_ids, v_errors
-    from opened as o
-    where o.run = 1;
+    into step_ids, execution_ids, any_awaits, v_errors
+    from opened as o;
 
     if v_errors is not null then
         for v_broken in select * from jsonb_each_text(v_errors) loop

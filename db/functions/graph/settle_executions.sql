@@ -1,7 +1,7 @@
 -- The last write of a batch: extends each lease and its message's timeout, or parks or finishes the execution.
 -- Only those in p_busy can have steps that await something.
 create or replace function fw_private.settle_executions(
-    p_ids uuid[], p_started uuid[], p_stopped uuid[], p_busy uuid[], p_keeps_lease boolean, p_just_leased boolean
+    p_ids uuid[], p_started uuid[], p_stopped uuid[], p_busy uuid[], p_keeps_lease boolean
 ) returns void
 language plpgsql set search_path = ''
 as $$
@@ -15,10 +15,8 @@ declare
 begin
     with state as materialized (
         select
-            c.id, c.change, e.ctid, e.message_id, e.running_steps + c.change as running_steps,
-            case when p_just_leased and p_busy = '{}'
-                then e.lease_expires_at else v_now + make_interval(secs => e.lease_seconds)
-            end as expires_at,
+            c.id, e.ctid, e.message_id, e.running_steps + c.change as running_steps,
+            v_now + make_interval(secs => e.lease_seconds) as expires_at,
             c.id = any(p_busy) and exists (
                 select from public.fw_execution_steps as s where s.execution_id = c.id and s.awaiting is not null offset 0
             ) as awaits,
@@ -37,7 +35,7 @@ begin
         update public.fw_workflow_executions as e set
             running_steps = s.running_steps, lease_expires_at = s.expires_at, updated_at = fw_private.clock()
         from state as s
-        where e.ctid = s.ctid and (s.running_steps > 0 or s.awaits) and (s.change <> 0 or s.expires_at <> e.lease_expires_at)
+        where e.ctid = s.ctid and (s.running_steps > 0 or s.awaits)
     )
     select
         array_agg(s.id) filter (where s.running_steps > 0 or s.awaits and p_keeps_lease),

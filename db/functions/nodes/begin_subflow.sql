@@ -17,14 +17,11 @@ begin
         v_origin.parent_execution_id := p_step.execution_id;
         v_origin.parent_node_id := p_step.node_id;
         begin
-            v_child_id := (fw_private.create_executions(
-                p_step.organization_id, p_workflow,
-                array[fw_private.new_request(
-                    p_step.organization_id, p_step.input_data,
-                    p_priority => (select e.priority from public.fw_workflow_executions as e where e.id = p_step.execution_id)
-                )],
-                v_origin
-            ))[1];
+            v_child_id := fw_private.create_execution(
+                p_step.organization_id, fw_private.current_graph(p_step.organization_id, p_workflow),
+                fw_private.manual_trigger(p_step.organization_id, p_step.input_data), v_origin,
+                (select e.priority from public.fw_workflow_executions as e where e.id = p_step.execution_id)
+            );
         exception when sqlstate 'PT400' or sqlstate 'PT404' then
             perform fw_private.fail_step(p_step, sqlerrm, 'permanent');
             return;

@@ -13,6 +13,9 @@ begin
     end if;
     begin
         v_output := fw_private.call_allowed_function(v_function, p_step);
+        -- Left until the commit, a deferred constraint would fail the whole batch.
+        set constraints all immediate;
+        set constraints all deferred;
         perform fw_private.require_payload(v_output, 'the output');
     exception when others or assert_failure or query_canceled then
         -- Bad data, a broken constraint or a 4xx answer will be the same next time.

@@ -12,6 +12,7 @@ begin
     insert into public.pf_organization_members (organization_id, user_id, role)
     values (p_organization_id, p_user_id, p_role)
     on conflict (organization_id, user_id) do update set role = excluded.role;
+    perform fw_private.require_membership_is(p_organization_id, p_user_id, p_role);
     perform fw_private.audit(p_organization_id, 'member_set', p_user_id, jsonb_build_object('role', p_role));
 end
 $$;

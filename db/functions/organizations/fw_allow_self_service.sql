@@ -3,6 +3,9 @@ language plpgsql security definer set search_path = ''
 as $$
 begin
     perform fw_private.require_service();
+    if p_allowed is null then
+        perform fw_private.refuse(400, 'p_allowed must be true or false');
+    end if;
     update fw_private.options set self_service_organizations = p_allowed where only_row;
 end
 $$;

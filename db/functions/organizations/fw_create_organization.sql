@@ -5,7 +5,10 @@ declare
     v_caller constant uuid := fw_private.caller_id();
     v_id constant uuid := coalesce(p_id, gen_random_uuid());
 begin
-    if p_id is not null or v_caller is null or not (select o.self_service_organizations from fw_private.options as o) then
+    -- Supabase gives its anonymous sign-ins the authenticated role too.
+    if p_id is not null or v_caller is null or not (select o.self_service_organizations from fw_private.options as o)
+        or nullif(current_setting('request.jwt.claims', true), '')::jsonb @> '{"is_anonymous": true}'
+    then
         perform fw_private.require_service();
     end if;
     if p_name is null or length(btrim(p_name)) = 0 or length(p_name) > 200 then

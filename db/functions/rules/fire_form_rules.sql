@@ -6,15 +6,20 @@ declare
     v_rule public.fw_automation_rules;
     v_id uuid;
     v_first_id uuid;
+    -- Retention may have deleted an older submission's execution, and with it the proof that its rule has fired.
+    v_is_recent constant boolean := not exists (
+        select from public.fw_module_settings as s
+        where s.organization_id = p_submission.organization_id
+            and p_submission.created_at < fw_private.clock() - s.fw_retention_days * interval '24 hours'
+    );
 begin
     for v_rule in
         select r.* from public.fw_automation_rules as r
         where r.organization_id = p_submission.organization_id and r.form_id = p_submission.form_id
         order by r.created_at, r.id
     loop
-        select e.id into v_id from public.fw_workflow_executions as e
-        where e.organization_id = v_rule.organization_id and e.rule_id = v_rule.id and e.source_id = p_submission.id;
-        if v_id is null and v_rule.enabled then
+        v_id := fw_private.execution_of_rule(v_rule.organization_id, v_rule.id, p_submission.id);
+        if v_id is null and v_rule.enabled and v_is_recent then
             v_id := fw_private.fire_rule(
                 v_rule,
                 jsonb_build_object(

@@ -12,13 +12,10 @@ begin
     end if;
     v_origin.rule_id := p_rule.id;
     v_origin.source_id := p_source_id;
-    return (fw_private.create_executions(
-        p_rule.organization_id, p_rule.workflow_name,
-        array[row(
-            p_trigger_data, null, coalesce((p_rule.trigger -> 'priority')::integer, 0), null, fw_private.new_id()
-        )::fw_private.new_execution],
-        v_origin
-    ))[1];
+    return fw_private.create_execution(
+        p_rule.organization_id, fw_private.current_graph(p_rule.organization_id, p_rule.workflow_name), p_trigger_data,
+        v_origin, (p_rule.trigger -> 'priority')::integer
+    );
 exception when others then
     if fw_private.is_transient(sqlstate) then
         raise;

@@ -11,8 +11,9 @@ begin
             'permission denied: this needs membership in organization %s', p_organization_id
         );
     end if;
-    select s.* into v_submission from public.fw_form_submissions as s where s.id = p_submission_id;
-    if (v_submission.form_id = p_form_id and v_submission.organization_id = p_organization_id) is not true then
+    select s.* into v_submission from public.fw_form_submissions as s
+    where s.id = p_submission_id and s.organization_id = p_organization_id;
+    if (v_submission.form_id = p_form_id) is not true then
         perform fw_private.refuse(404, format('submission %s does not exist in this form and organization', p_submission_id));
     end if;
     return fw_private.fire_form_rules(v_submission);

@@ -4,14 +4,17 @@ as $$
 declare
     v_text text := left(coalesce(nullif(p_text, ''), 'unknown error'), 8000);
 begin
-    v_text := regexp_replace(v_text, '-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*(-----END [A-Z ]*-----)?', '[secret]', 'g');
-    v_text := regexp_replace(v_text, '(://)[^/\s]+@', '\1[credentials]@', 'g');
+    v_text := regexp_replace(
+        v_text, '-----BEGIN [A-Z ]*PRIVATE KEY-----(?:[^-]|-[^-])*(-----END [A-Z ]*-----)?', '[secret]', 'g'
+    );
+    v_text := regexp_replace(v_text, '(://)(?:[^/\s]+|[^/\s:]*:(?!\d+/)\S+)@', '\1[credentials]@', 'g');
+    v_text := regexp_replace(v_text, '(cookie:\s*)[^\r\n]+', '\1[secret]', 'gi');
     v_text := regexp_replace(v_text, '\m(bearer\s+|authorization\W{1,4}basic\s+)[\w.~+/=-]+', '\1[secret]', 'gi');
     v_text := regexp_replace(
         v_text,
         '((?:pass(?:word|wd|phrase)|pwd|secret|token|(?:api|access|private|secret|service)[_ -]?key|signature'
-        || '|credentials?|authorization|cookie|[?&](?:key|sig|code))["'']?\s*[=:]\s*)'
-        || '(?!(?:bearer|basic)\s)(?:"[^"]*"|''[^'']*''|[^\s,;&"'']+)',
+        || '|credentials?|authorization|cookie|[?&](?:key|sig|code))\\*["'']?\s*[=:]\s*)'
+        || '(?!(?:bearer|basic)\s)(?:\\*"[^"]*"|''[^'']*''|[^\s,;&"'']+)',
         '\1[secret]', 'gi'
     );
     v_text := regexp_replace(
@@ -24,7 +27,7 @@ begin
     -- The look-arounds keep UUIDs, timestamps and decimals readable.
     v_text := regexp_replace(v_text, '(?<![\w-])\d{3}[- ]\d{2}[- ]\d{4}(?![\w-])', '[ssn]', 'g');
     v_text := regexp_replace(
-        v_text, '(?<![\w.+-])(\d{13,19}|\d{4}([ -]\d{4}){2}[ -]\d{1,4}([ -]\d{3})?|\d{4}[ -]\d{6}[ -]\d{4,5})(?![\w-])',
+        v_text, '(?<![\w.+-])([2-6]\d{12,18}|\d{4}([ -]\d{4}){2}[ -]\d{1,4}([ -]\d{3})?|\d{4}[ -]\d{6}[ -]\d{4,5})(?![\w-])',
         '[card]', 'g'
     );
     v_text := regexp_replace(

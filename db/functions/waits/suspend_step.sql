@@ -25,7 +25,7 @@ begin
         p_step.step_index, p_step.item_index, p_report.call_index, 'inner', p_step.node_id, p_report.wait, v_now, v_now, v_now
     )
     on conflict (execution_id, node_id) do update
-        set input_data = excluded.input_data, started_at = v_now, completed_at = null, updated_at = v_now
+        set status = 'pending', input_data = excluded.input_data, started_at = v_now, completed_at = null, updated_at = v_now
         where s.status <> 'completed'
     returning s.* into v_inner;
 

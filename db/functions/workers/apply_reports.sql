@@ -51,7 +51,7 @@ begin
         end if;
     end loop;
     v_step_ids := v_step_ids || v_opened.step_ids
-        || fw_private.advance_executions(v_ids, v_offer, v_opened.execution_ids, v_completed.stopped, p_just_leased => false);
+        || fw_private.advance_executions(v_ids, v_offer, v_opened.execution_ids, v_completed.stopped);
 
     if coalesce(cardinality(v_applied), 0) < v_count.expected then
         v_replies := v_replies || array(

@@ -6,7 +6,8 @@ create or replace function fw_private.exchange_safely(
 language plpgsql set search_path = ''
 as $$
 declare
-    v_reports constant fw_private.report[] := fw_private.parse_reports(p_reports);
+    v_reports constant fw_private.report[] :=
+        case when p_reports is distinct from '[]' then fw_private.parse_reports(p_reports) end;
 begin
     select * into replies, leased from fw_private.exchange(p_worker, v_reports, p_capacity, false);
 exception when others then

@@ -13,7 +13,7 @@ from psycopg.types.string import TextLoader
 
 from stepwell.app import App
 from stepwell.client import Client
-from stepwell.database import CONNECTION_OPTIONS
+from stepwell.database import BACKEND_PID, CONNECTION_OPTIONS, prepare_unless_pooled
 from stepwell.errors import InvalidInput
 
 # Left to the system's defaults, a connection that has silently died would stall a worker for hours.
@@ -90,7 +90,7 @@ class Link:
     def __init__(self, url: str, identity: Identity) -> None:
         self._url = url
         self.identity = identity
-        self._connection: psycopg.AsyncConnection[Any] | None = None
+        self._cursor: psycopg.AsyncCursor[Any] | None = None
         self._has_failed = False
 
     async def exchange(self, reports: str, capacity: int, resend: bool) -> list[Reply]:
@@ -98,26 +98,27 @@ class Link:
 
     async def rows(self, statement: str, *arguments: object) -> list[tuple[Any, ...]]:
         try:
-            connection = self._connection or await self.open()
-            return await (await connection.execute(statement, arguments)).fetchall()
+            cursor = self._cursor or await self._open()
+            return await (await cursor.execute(statement, arguments)).fetchall()
         except BaseException:
             self._has_failed = True
             await self.close()
             raise
 
-    async def open(self) -> psycopg.AsyncConnection[Any]:
+    async def _open(self) -> psycopg.AsyncCursor[Any]:
         if self._has_failed:
             # The failure may have been an upgrade that this release cannot follow.
             await prepare(self._url)
-        self._connection = await connect(self._url)
-        await self._connection.execute(
+        cursor = self._cursor = (await connect(self._url)).cursor()
+        prepare_unless_pooled(cursor.connection, await (await cursor.execute(BACKEND_PID)).fetchone())
+        await cursor.execute(
             "select public.fw_register_worker(%s, %s, %s::text[], %s::integer)",
             [self.identity.id, self.identity.name, self.identity.handlers, self.identity.lease_seconds],
         )
         self._has_failed = False
-        return self._connection
+        return cursor
 
     async def close(self) -> None:
-        connection, self._connection = self._connection, None
-        if connection:
-            await connection.close()
+        cursor, self._cursor = self._cursor, None
+        if cursor:
+            await cursor.connection.close()

@@ -35,7 +35,8 @@ from (values ('cancelled', 'cancelled', 'skipped'), ('late', 'timed_out', 'skipp
     ('failed', 'failed', 'failed')) as t (name, expected, held);
 select is((select max(attempt) from calls), 1, 'no retry runs afterwards');
 select is_empty(
-    'select from fw_workflow_executions where completed_at is null or num_nonnulls(lease_token, next_retry_at, wait_topic, resume_at) > 0',
+    'select from fw_workflow_executions
+    where completed_at is null or num_nonnulls(lease_token, next_retry_at, wait_topic, resume_at) > 0',
     'every ending sets completed_at and leaves nothing pending'
 );
 select is_empty('select from pgmq.q_workflow_execution_queue', 'or queued');

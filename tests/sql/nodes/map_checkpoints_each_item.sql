@@ -12,7 +12,8 @@ call work(report('paced', 'm[0]', '{"output": null}'));
 select is((execution('paced')).output, '[null, "b", "c"]', 'the output is in item order');
 
 call publish(
-    'each', '[{"id": "m", "type": "map", "items": "{{input.list}}", "input": ["{{index}}", "{{item.k}}", "{{input.tag}}"]}]'
+    'each',
+    '[{"id": "m", "type": "map", "items": "{{input.list}}", "input": ["{{index}}", "{{item.k}}", "{{input.tag}}"]}]'
 );
 call start('two', 'each', '{"list": [{"k": "{{index}}"}, {"k": 5}], "tag": "t"}');
 call start('empty', 'each', '{"list": []}');

@@ -25,4 +25,11 @@ select results_eq(
     'after its attempts'
 );
 
+select from unnest('{one,two}'::text[]) as name, fw_start_workflow(acme(), 'bystander', '{}', name);
+call work();
+call work_after('25 hours');
+select is(named('running'), 'one', 'a process runs one suspect at a time');
+select from exchange(p_worker => 'second');
+select is(named('running'), 'one two', 'and another process may take the next');
+
 \ir ../support/end.psql

@@ -49,7 +49,9 @@ $$;
 
 -- "yes" if it reached a row, "none" if it reached none, "no" for want of privilege, else the SQLSTATE.
 create function test.outcome(p_caller text, p_statement text) returns text language sql as $$
-    select case when code = '42501' then 'no' when code is not null then code when row_count > 0 then 'yes' else 'none' end
+    select case
+        when code = '42501' then 'no' when code is not null then code when row_count > 0 then 'yes' else 'none'
+    end
     from test.attempt(p_caller, p_statement)
 $$;
 

@@ -77,4 +77,9 @@ select is(
     'a broken schedule is reported and stops no other'
 );
 
+call publish('burst');
+select schedule('burst', '{"cron": "20-22 * * * *"}');
+call work_after('30 minutes');
+select is(fired('burst'), '05:22', 'missed ticks that lie close together also fire once');
+
 \ir ../support/end.psql

@@ -1,0 +1,56 @@
+"""Runs the benchmarks on a throwaway Postgres with fsync on. Run nothing else on the machine meanwhile.
+
+python -m bench                      everything, in about 30 minutes
+python -m bench throughput latency   only these
+"""
+
+import argparse
+import os
+from importlib.metadata import version
+from pathlib import Path
+
+from bench import latency, reads, resources, scale, starts, throughput
+from bench.harness import Bench
+from tests.py.support import Cluster, scalar
+
+MEASURES = {
+    "throughput": throughput.measure,
+    "starts": starts.measure,
+    "latency": latency.measure,
+    "large": scale.large_database,
+    "tenants": scale.many_tenants,
+    "fairness": latency.quiet_tenant,
+    "graphs": scale.large_graphs,
+    "reads": reads.measure,
+    "fresh": scale.fresh_install,
+    "vacuum": scale.vacuum_held_back,
+    "workers": scale.four_workers,
+    "idle": resources.idle_worker,
+    "memory": resources.memory,
+}
+SETTINGS = {"shared_buffers": "1GB", "max_wal_size": "4GB", "pg_stat_statements.track": "none"}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=", ".join(MEASURES))
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--memory-minutes", type=float, default=10)
+    parser.add_argument("--chart", type=Path, help="draw the throughput into this image")
+    options = parser.parse_args()
+    if unknown := set(options.measures) - set(MEASURES):
+        parser.error(f"unknown measure: {', '.join(sorted(unknown))}")
+
+    with Cluster(fsync=True, settings=SETTINGS) as cluster:
+        shown = ["server_version", "fsync", "synchronous_commit", "wal_level"]
+        print(
+            f"{os.cpu_count()} cores;", *(f"{name}={scalar(cluster.url(), f'show {name}')}" for name in shown)
+        )
+        print(*(f"{name} {version(name)}" for name in ["stepwell", "absurd-sdk", "dbos"]), sep=", ")
+        bench = Bench(cluster, options)
+        for name in options.measures or MEASURES:
+            print(f"\n## {name}", flush=True)
+            MEASURES[name](bench)
+
+
+main()

@@ -21,7 +21,7 @@ select
     failure.created_at as last_error_at, failure.details ->> 'error' as last_error
 from public.fw_automation_rules as r
 inner join public.pf_organizations as o on o.id = r.organization_id
-left join public.fw_forms as f on f.id = r.form_id
+left join public.fw_forms as f on f.organization_id = r.organization_id and f.id = r.form_id
 left join lateral (
     select a.created_at, a.details from public.fw_audit_log as a
     where a.subject_id = r.id and a.action = 'rule_failed' order by a.created_at desc limit 1

@@ -1,0 +1,64 @@
+"""Transactions on behalf of a caller. For a user, the database's policies are what keep tenants apart."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import psycopg
+from psycopg_pool import ConnectionPool
+
+from stepwell.cli.lookups import Connection
+from stepwell.database import CONNECTION_OPTIONS, translated
+from stepwell.errors import StepwellError
+from stepwell.schema import check_schema
+from stepwell_web.access import Caller
+
+_CONNECTIONS = 8
+_CONNECTION_WAIT_SECONDS = 3
+# All are local to the transaction, so none outlives it in our pool or in a pooler's.
+_SETTINGS = """
+    select set_config('statement_timeout', '20s', true), set_config('jit', 'off', true),
+        set_config('timezone', 'UTC', true), set_config('request.jwt.claims', %s, true)
+"""
+
+
+def check_database(url: str, *, admits_users: bool) -> None:
+    with psycopg.connect(url, **CONNECTION_OPTIONS) as connection:
+        check_schema(connection)
+        if not admits_users:
+            return
+        try:
+            connection.execute("select set_config('role', 'authenticated', true)")
+        except (psycopg.errors.InsufficientPrivilege, psycopg.errors.InvalidParameterValue):
+            raise StepwellError(
+                f'users\' queries run as "authenticated": run `grant authenticated to "{connection.info.user}"`'
+            ) from None
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.pool: ConnectionPool[Connection] = ConnectionPool(
+            url,
+            kwargs=CONNECTION_OPTIONS,
+            min_size=1,
+            max_size=_CONNECTIONS,
+            timeout=_CONNECTION_WAIT_SECONDS,
+            # Giving up early keeps the pool's backoff short, so that it is back soon after an outage.
+            reconnect_timeout=_CONNECTION_WAIT_SECONDS,
+            check=ConnectionPool.check_connection,
+            open=False,
+        )
+
+    @contextmanager
+    def transaction(self, caller: Caller, *, writes: bool = False) -> Iterator[Connection]:
+        try:
+            with self.pool.connection() as connection, connection.transaction():
+                # One snapshot, so that the parts of a page agree.
+                mode = "read committed" if writes else "repeatable read, read only"
+                connection.execute(f"set transaction isolation level {mode}")
+                connection.execute(_SETTINGS, ["" if caller.is_operator else json.dumps(caller.claims)])
+                if not caller.is_operator:
+                    connection.execute("set local role authenticated")
+                yield connection
+        except psycopg.Error as error:
+            raise translated(error) from None

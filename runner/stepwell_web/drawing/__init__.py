@@ -1,0 +1,1 @@
+"""Geometry for the SVG in the templates. Nothing here writes markup."""

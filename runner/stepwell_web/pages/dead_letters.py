@@ -1,0 +1,87 @@
+"""Dead letters, and retrying or discarding them singly or in bulk."""
+
+from uuid import UUID
+
+from starlette.responses import Response
+
+from stepwell.cli.lookups import Row
+from stepwell.cli.output import counted
+from stepwell.errors import InvalidInput
+from stepwell_web.pages.visit import PAGE_SIZE, Visit, page
+from stepwell_web.rendering import link
+
+_MATCHING = """
+    from public.fw_dead_letters
+    where organization_id = %(organization)s and (%(workflow)s::text is null or workflow_name = %(workflow)s)
+"""
+_LETTERS = f"""
+    select id, execution_id, workflow_name, node_id, left(error, 400) as error, total_attempts, failed_at
+    {_MATCHING} order by failed_at desc, id limit %(limit)s offset %(offset)s
+"""
+
+
+@page
+def dead_letters(visit: Visit) -> Response:
+    visit.require("may_administer")
+    workflow, number = visit.text("workflow"), visit.page_number() or 1
+    total = _count(visit, workflow)
+    return visit.show(
+        "dead_letters.html",
+        letters=visit.rows(_LETTERS, workflow=workflow, limit=PAGE_SIZE, offset=(number - 1) * PAGE_SIZE),
+        total=total,
+        page=number,
+        has_more=total > number * PAGE_SIZE,
+        workflow=workflow,
+        workflows=visit.workflow_names(),
+    )
+
+
+@page
+def retry_dead_letters(visit: Visit) -> Response:
+    outcomes = _call(visit, "select refusal from public.fw_retry_dead_letters")
+    refusals = [outcome["refusal"] for outcome in outcomes if outcome["refusal"]]
+    notice = f"Retried {counted(len(outcomes) - len(refusals), 'execution')}."
+    if refusals:
+        notice += f" {len(refusals):,} could not be retried: {refusals[0]}."
+    return _done(visit, notice)
+
+
+@page
+def discard_dead_letters(visit: Visit) -> Response:
+    [outcome] = _call(
+        visit, "select fw_discard_dead_letters as discarded from public.fw_discard_dead_letters"
+    )
+    return _done(visit, f"Discarded {counted(outcome['discarded'], 'dead letter')}.")
+
+
+def _call(visit: Visit, select: str) -> list[Row]:
+    return visit.rows(
+        f"{select}(%(organization)s, %(ids)s::uuid[], %(workflow)s)",
+        ids=_chosen(visit),
+        workflow=visit.form.get("workflow") or None,
+    )
+
+
+def _chosen(visit: Visit) -> list[UUID] | None:
+    """None stands for all, which must be asked for: an empty selection is not it."""
+    if "all" in visit.form:
+        return None
+    try:
+        chosen = [UUID(text) for text in visit.form.getlist("only") or visit.form.getlist("selected")]
+    except ValueError:
+        raise InvalidInput("A dead letter is chosen by its execution's id.") from None
+    if not chosen:
+        raise InvalidInput("Select at least one dead letter.")
+    return chosen
+
+
+def _count(visit: Visit, workflow: str | None) -> int:
+    return int(visit.rows(f"select count(*) {_MATCHING}", workflow=workflow)[0]["count"])
+
+
+def _done(visit: Visit, notice: str) -> Response:
+    workflow = visit.form.get("workflow") or None
+    # One call handles only so many.
+    if "all" in visit.form and (left := _count(visit, workflow)):
+        notice += f" {left:,} left."
+    return visit.done(link(f"{visit.organization['path']}/dead-letters", workflow=workflow), notice)

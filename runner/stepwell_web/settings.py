@@ -1,0 +1,48 @@
+"""The server's configuration. It comes from the environment, since arguments show in process lists."""
+
+import os
+from dataclasses import dataclass
+from typing import Self
+from urllib.parse import urlsplit
+
+from stepwell.errors import StepwellError
+
+
+@dataclass(frozen=True, repr=False)
+class Settings:
+    service_key: str | None = None
+    jwt_secret: str | None = None
+    jwks_url: str | None = None
+    jwt_audience: str = "authenticated"
+    jwt_issuer: str | None = None
+    allowed_hosts: frozenset[str] = frozenset()
+
+    @classmethod
+    def from_environment(cls, host: str) -> Self:
+        def read(name: str) -> str | None:
+            return os.environ.get(f"STEPWELL_{name}", "").strip() or None
+
+        if (jwks_url := read("JWKS_URL")) and not _is_safe_from_tampering(jwks_url):
+            raise StepwellError("STEPWELL_JWKS_URL must be an https:// URL, or an http:// URL on loopback")
+        hosts = [host, *(read("ALLOWED_HOSTS") or "").replace(",", " ").split()]
+        return cls(
+            service_key=read("SERVICE_KEY"),
+            jwt_secret=read("JWT_SECRET"),
+            jwks_url=jwks_url,
+            jwt_audience=read("JWT_AUDIENCE") or cls.jwt_audience,
+            jwt_issuer=read("JWT_ISSUER"),
+            allowed_hosts=frozenset(name.lower() for name in hosts),
+        )
+
+    @property
+    def admits_users(self) -> bool:
+        return bool(self.jwt_secret or self.jwks_url)
+
+
+def _is_safe_from_tampering(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return False
+    is_local = parts.hostname in ("localhost", "127.0.0.1", "::1")
+    return bool(parts.hostname) and (parts.scheme == "https" or (parts.scheme == "http" and is_local))

@@ -1,0 +1,141 @@
+"""Holds the side-effect log against what the database says."""
+
+import json
+from collections import Counter, defaultdict
+from itertools import pairwise
+
+from tests.chaos.workflows import BOOK, ENDINGS, UNDONE
+from tests.py.support import query, scalar
+
+_EXECUTIONS = """
+select id::text, workflow_name, status, output, last_error, parent_execution_id::text from fw_workflow_executions
+"""
+_CHECKPOINTS = """
+select execution_id::text, node_id, output, date_part('epoch', pg_xact_commit_timestamp(xmin)) as committed_at
+from chaos.checkpoints order by committed_at
+"""
+_LEFTOVERS = {
+    "executions": "fw_workflow_executions where completed_at is null or lease_token is not null",
+    "steps": "fw_execution_steps where status in ('pending', 'running', 'waiting') or awaiting is not null",
+}
+
+
+class Evidence:
+    """A step is (execution id, node id). `expected` gives each execution's workflow and input."""
+
+    def __init__(self, url, effects, expected, thaws):
+        self._url, self._expected = url, expected
+        self._unused_thaws = {pid: list(times) for pid, times in thaws.items()}
+        self._caught_starting = 0
+        self._executions = {id: rest for id, *rest in query(url, _EXECUTIONS)}
+        self._runs = defaultdict(list)
+        for line in map(json.loads, effects.read_text().splitlines()):
+            self._runs[tuple(line["receipt"][:2])].append(line)
+        self._writes = Counter()
+        self._outputs, self._committed_at = {}, {}
+        for execution_id, node_id, output, committed_at in query(url, _CHECKPOINTS):
+            step = execution_id, node_id
+            self._writes[step] += 1
+            self._outputs.setdefault(step, output)
+            self._committed_at.setdefault(step, committed_at)
+
+    def figures(self):
+        return {
+            "executions, with subflows": len(self._executions),
+            "checkpoints": len(self._writes),
+            "handler runs": sum(map(len, self._runs.values())),
+            "steps that a fault made run again": sum(
+                len(runs) > (2 if node_id == "flaky" else 1) for (_, node_id), runs in self._runs.items()
+            ),
+            "runs frozen in the act of starting": self._caught_starting,
+        }
+
+    def problems(self):
+        yield from self._wrong_endings()
+        yield from self._wrong_checkpoints()
+        yield from self._late_starts()
+        yield from self._wrong_bookings()
+        yield from self._wrong_compensations()
+        yield from self._leftovers()
+
+    def _wrong_endings(self):
+        for id, (workflow, n) in self._expected.items():
+            _, status, output, error, _ = self._executions.get(id, [None] * 5)
+            if (status, output and output.get("n")) != ENDINGS[workflow](n):
+                yield "wrong final status or output", (workflow, id, status, output, error)
+        # Each fan has one subflow, and a start that was repeated made nothing new.
+        others = Counter(row[-1] for id, row in self._executions.items() if id not in self._expected)
+        if others != Counter(self._of("fan")):
+            yield "executions are missing or doubled", (others.total(), len(self._of("fan")))
+        letters = Counter(id for (id,) in query(self._url, "select execution_id::text from fw_dead_letters"))
+        if letters != Counter(self._of("saga")):
+            yield "dead letters are missing or doubled", (letters.total(), len(self._of("saga")))
+
+    def _wrong_checkpoints(self):
+        for step, writes in self._writes.items():
+            if writes > 1:
+                yield "a checkpoint was written twice", step
+        for step, runs in self._runs.items():
+            if step in self._outputs and self._receipt(step) not in [run["receipt"] for run in runs]:
+                yield "a checkpoint is not the result of any run", step
+            if len({run["key"] for run in runs}) > 1:
+                yield "an idempotency key changed", step
+            for run in runs:
+                for receipt in run["saw"]:
+                    earlier = tuple(receipt[:2])
+                    if receipt != self._receipt(earlier) or self._committed_at[earlier] > run["at"]:
+                        yield "a step was given something other than a committed checkpoint", (step, earlier)
+
+    def _late_starts(self):
+        for step, runs in self._runs.items():
+            for run in runs:
+                if run["at"] > self._committed_at.get(step, run["at"]) and not self._was_caught_starting(run):
+                    yield "a step started after its checkpoint committed", step
+
+    def _was_caught_starting(self, run):
+        """A freeze can fall between the runner's look at its lease and the handler's first line.
+
+        No runner can close that gap. Only the thread that was executing can be in it, so each thaw excuses
+        one run, and that run's result must still be refused.
+        """
+        thaws = self._unused_thaws.get(run["pid"], [])
+        for thaw in thaws:
+            if 0 <= run["at"] - thaw < 0.5:
+                thaws.remove(thaw)
+                self._caught_starting += 1
+                return True
+        return False
+
+    def _wrong_bookings(self):
+        booked = Counter(id for (id,) in query(self._url, "select execution_id::text from chaos.bookings"))
+        due = Counter(self._of(*BOOK))
+        for id in (booked - due) + (due - booked):
+            yield "a sql node's effect did not happen exactly once", (id, booked[id])
+
+    def _wrong_compensations(self):
+        compensated = "select execution_id::text, node_id from fw_execution_steps where status = 'compensated'"
+        marked = set(query(self._url, compensated))
+        due = set()
+        for id in self._of(*UNDONE):
+            done = [node for node in UNDONE[self._expected[id][0]] if (id, node) in self._outputs]
+            due |= {(id, node) for node in done}
+            for first, second in pairwise((id, f"{node}:compensate") for node in done):
+                if any(run["at"] < self._committed_at.get(first, run["at"] + 1) for run in self._runs.get(second, [])):
+                    yield "compensations ran out of order", (first, second)
+        ran = {(id, node.removesuffix(":compensate")) for id, node in self._runs if ":" in node}
+        for step in (due ^ ran) | (due ^ marked):
+            yield "not exactly the completed steps were compensated", step
+
+    def _leftovers(self):
+        tables = dict(_LEFTOVERS)
+        if scalar(self._url, "select to_regclass('pgmq.q_workflow_execution_queue') is not null"):
+            tables["messages"] = "pgmq.q_workflow_execution_queue"
+        for name, rows in tables.items():
+            if left := query(self._url, f"select to_jsonb(x) from (select * from {rows}) as x"):
+                yield f"{name} are left over", (len(left), left[0])
+
+    def _of(self, *workflows):
+        return [id for id, (workflow, _) in self._expected.items() if workflow in workflows]
+
+    def _receipt(self, step):
+        return (self._outputs.get(step) or {}).get("receipt")

@@ -1,0 +1,1 @@
+from tests.py.worker.fixtures import *  # noqa: F403

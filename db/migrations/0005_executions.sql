@@ -281,7 +281,8 @@ create type fw_private.settled_node as (
 
 -- Where new executions come from.
 create type fw_private.origin as (
-    cascade_depth integer, trace_parent text, rule_id uuid, source_id uuid, parent_execution_id uuid, parent_node_id text
+    cascade_depth integer, trace_parent text, rule_id uuid, source_id uuid, parent_execution_id uuid,
+    parent_node_id text
 );
 
 create type fw_private.rendered as (value jsonb, error text);

@@ -30,7 +30,8 @@ begin
         return v_replies;
     end if;
 
-    select array_agg(l.execution_id), array_agg(l) filter (where l.node_id = '') into v_ids, v_new from unnest(p_leased) as l;
+    select array_agg(l.execution_id), array_agg(l) filter (where l.node_id = '') into v_ids, v_new
+    from unnest(p_leased) as l;
     select * into v_opened from fw_private.open_successors(v_new, v_offer);
     -- Where each is new and has started just one step, the lease has said all there is to say.
     if cardinality(v_new) is distinct from cardinality(v_ids) or v_opened.any_awaits

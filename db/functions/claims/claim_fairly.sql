@@ -14,7 +14,11 @@ declare
     v_next uuid;
 begin
     if p_worker.only_organization_id is not null then
-        return coalesce(fw_private.claim_in_organization(p_worker.only_organization_id, p_worker, p_limit, false, p_isolates_errors), '{}');
+        return coalesce(
+            fw_private.claim_in_organization(
+                p_worker.only_organization_id, p_worker, p_limit, false, p_isolates_errors
+            ), '{}'
+        );
     end if;
     v_next := fw_private.next_ready_organization(p_worker.last_organization_id);
     while v_next <> all(v_passed) and v_next is not null and cardinality(v_leased) < p_limit loop

@@ -1,7 +1,7 @@
 -- With no limit given, it claims one turn's worth: the organization's batch size, up to p_at_most.
 create or replace function fw_private.claim_in_organization(
-    p_organization_id uuid, p_worker fw_private.workers, p_at_most integer, p_is_one_turn boolean, p_isolates_errors boolean,
-    p_among uuid[] default null
+    p_organization_id uuid, p_worker fw_private.workers, p_at_most integer, p_is_one_turn boolean,
+    p_isolates_errors boolean, p_among uuid[] default null
 ) returns fw_private.settled_node[]
 language plpgsql set search_path = ''
 as $$
@@ -18,7 +18,8 @@ begin
     end if;
     v_seconds := coalesce(p_worker.lease_seconds, v_settings.fw_worker_visibility_timeout_seconds);
     v_ids := fw_private.pick_executions(
-        v_settings, p_worker, least(p_at_most, case when p_is_one_turn then v_settings.fw_worker_batch_size end), p_among
+        v_settings, p_worker, least(p_at_most, case when p_is_one_turn then v_settings.fw_worker_batch_size end),
+        p_among
     );
     if v_ids = '{}' then
         return null;

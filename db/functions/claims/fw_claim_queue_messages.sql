@@ -23,7 +23,9 @@ begin
         ) as e
         group by e.organization_id
     loop
-        return query select * from fw_private.claim_and_hold(v_batch.organization_id, cardinality(v_batch.ids), v_batch.ids);
+        return query select * from fw_private.claim_and_hold(
+            v_batch.organization_id, cardinality(v_batch.ids), v_batch.ids
+        );
     end loop;
 end
 $$;

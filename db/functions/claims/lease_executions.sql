@@ -18,23 +18,28 @@ begin
     with leased as (
         update public.fw_workflow_executions as e set
             status = case when e.outcome is null then 'running' else 'compensating' end,
-            lease_token = gen_random_uuid(), lease_seconds = p_seconds, lease_expires_at = v_expires_at, leased_at = v_now,
-            worker_id = p_worker_id, started_at = coalesce(e.started_at, v_now), next_retry_at = null, updated_at = v_now,
+            lease_token = gen_random_uuid(), lease_seconds = p_seconds, lease_expires_at = v_expires_at,
+            leased_at = v_now,
+            worker_id = p_worker_id, started_at = coalesce(e.started_at, v_now), next_retry_at = null,
+            updated_at = v_now,
             -- Most go on to start exactly one step, and then need no second write. begin_leases corrects the rest.
             running_steps = 1
         from unnest(p_ids) as picked (id)
         cross join lateral (
-            select x.ctid, x.started_at is null as is_new from public.fw_workflow_executions as x where x.id = picked.id limit 1
+            select x.ctid, x.started_at is null as is_new
+            from public.fw_workflow_executions as x where x.id = picked.id limit 1
         ) as was
         where e.ctid = was.ctid
-        returning e.id, e.organization_id, e.version_id, e.message_id, e.is_limited, e.cascade_depth > 16 as is_too_deep, was.is_new
+        returning
+            e.id, e.organization_id, e.version_id, e.message_id, e.is_limited, e.cascade_depth > 16 as is_too_deep,
+            was.is_new
     )
     select
         array_agg(row(
             l.id, l.organization_id, l.version_id,
-            case when l.is_new or not exists (select from public.fw_execution_steps as s where s.execution_id = l.id offset 0)
-                then ''
-            end,
+            case when l.is_new or not exists (
+                select from public.fw_execution_steps as s where s.execution_id = l.id offset 0
+            ) then '' end,
             'completed'
         )::fw_private.settled_node) filter (where not l.is_too_deep),
         array_agg(l.id) filter (where l.is_limited and l.is_new), array_agg(l.id) filter (where l.is_too_deep),
@@ -52,7 +57,9 @@ begin
     end if;
     foreach v_id in array coalesce(v_too_deep, '{}') loop
         perform fw_private.fail_execution(
-            v_id, 'the cascade is too deep: executions have started one another, by events, calls or subflows, more than 16 times',
+            v_id,
+            'the cascade is too deep: executions have started one another, by events, calls or subflows, '
+            || 'more than 16 times',
             p_can_retry => false
         );
     end loop;

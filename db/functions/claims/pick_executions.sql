@@ -53,12 +53,14 @@ begin
         -- Materialized, the locking query runs once, so the limit holds whatever the plan.
         with locked as materialized (
             select r.id, r.priority, r.created_at from fw_private.ready_executions as r
-            where r.organization_id = v_organization_id and r.lane = v_lane.lane and r.next_retry_at <= fw_private.clock()
+            where r.organization_id = v_organization_id and r.lane = v_lane.lane
+                and r.next_retry_at <= fw_private.clock()
                 and coalesce(r.id = any(p_among), true)
             order by r.priority desc, r.created_at
             limit v_room for no key update skip locked
         )
-        select array_agg(l.id) as ids, array_agg(l.priority) as priorities, array_agg(l.created_at) as ages into v_locked
+        select array_agg(l.id) as ids, array_agg(l.priority) as priorities, array_agg(l.created_at) as ages
+        into v_locked
         from locked as l;
         continue when v_locked.ids is null;
 
@@ -69,7 +71,8 @@ begin
         if v_lane.is_limited then
             v_workflows := v_workflows || array_fill(v_lane.workflow_name, array[cardinality(v_locked.ids)]);
             if v_lane.started_at is null then
-                v_begun_workflows := v_begun_workflows || array_fill(v_lane.workflow_name, array[cardinality(v_locked.ids)]);
+                v_begun_workflows := v_begun_workflows
+                    || array_fill(v_lane.workflow_name, array[cardinality(v_locked.ids)]);
             end if;
         end if;
     end loop;

@@ -4,7 +4,11 @@ create or replace function fw_private.ready_lanes(p_organization_id uuid) return
 language sql stable
 as $$
     with recursive lanes as (
-        (select r.* from fw_private.ready_executions as r where r.organization_id = p_organization_id order by r.lane limit 1)
+        (
+            select r.*
+            from fw_private.ready_executions as r
+            where r.organization_id = p_organization_id order by r.lane limit 1
+        )
         union all
         select following.*
         from lanes

@@ -13,7 +13,8 @@ begin
         (select max(n.step_index) from fw_private.nodes as n where n.version_id = p_version_id)
             + row_number() over (order by s.completed_at desc, s.step_index desc, s.item_index desc),
         'compensation', s.node_id, node.compensate, node.secrets, node.timeout_seconds,
-        jsonb_build_object('input', s.input_data, 'output', s.output_data), 'turn', fw_private.clock(), fw_private.clock()
+        jsonb_build_object('input', s.input_data, 'output', s.output_data), 'turn', fw_private.clock(),
+        fw_private.clock()
     from public.fw_execution_steps as s
     cross join lateral (
         select n.compensate, n.secrets, n.timeout_seconds from fw_private.nodes as n

@@ -26,6 +26,8 @@ begin
         end if;
         v_branches := v_branches || (v_edge - '{source,position}'::text[]);
     end loop;
-    return case when exists (select from unnest(v_branches) as b where b ?| '{if,else,on}') then to_jsonb(v_branches) end;
+    return case
+        when exists (select from unnest(v_branches) as b where b ?| '{if,else,on}') then to_jsonb(v_branches)
+    end;
 end
 $$;

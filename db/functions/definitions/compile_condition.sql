@@ -21,7 +21,9 @@ begin
         select regexp_matches(v_condition::text, format('%1$s|(\$)(?:\.%1$s(?:\.%1$s)?)?', v_string), 'g')
     loop
         continue when v_match[2] is null;
-        perform fw_private.check_variable(array[coalesce(v_match[3], '$'), v_match[4]], p_scope, p_positions, p_pointer);
+        perform fw_private.check_variable(
+            array[coalesce(v_match[3], '$'), v_match[4]], p_scope, p_positions, p_pointer
+        );
         if v_match[3] = 'steps' and v_match[4] <> all(v_steps) then
             v_steps := v_steps || v_match[4];
         end if;

@@ -21,12 +21,15 @@ begin
     ) as pair;
     select jsonb_object_agg(outgoing.source, outgoing.edges) into v_edges_by_source
     from (
-        select e.edge ->> 'source' as source, jsonb_agg(e.edge || jsonb_build_object('position', e.n - 1) order by e.n) as edges
+        select
+            e.edge ->> 'source' as source,
+            jsonb_agg(e.edge || jsonb_build_object('position', e.n - 1) order by e.n) as edges
         from jsonb_array_elements(p_definition -> 'edges') with ordinality as e (edge, n)
         group by 1
     ) as outgoing;
     v_joins := array(
-        select v_nodes -> (t.target - 1) ->> 'id' from unnest(v_targets) as t (target) group by t.target having count(*) > 1
+        select v_nodes -> (t.target - 1) ->> 'id'
+        from unnest(v_targets) as t (target) group by t.target having count(*) > 1
     );
 
     for v_ordered in select * from fw_private.order_nodes(v_nodes, v_sources, v_targets) loop

@@ -38,10 +38,12 @@ begin
     v_node.settings_holes := fw_private.compile_template(v_node.settings, v_scope, p_positions, v_pointer);
 
     v_node.successors := array(
-        select e ->> 'target' from jsonb_array_elements(p_edges) as e group by 1 order by min((e ->> 'position')::integer)
+        select e ->> 'target'
+        from jsonb_array_elements(p_edges) as e group by 1 order by min((e ->> 'position')::integer)
     );
     v_node.branches := fw_private.compile_branches(
-        p_node, p_edges, v_scope || jsonb_build_object('before', set_bit(p_ancestors, p_position - 1, 1)::text), p_positions
+        p_node, p_edges, v_scope || jsonb_build_object('before', set_bit(p_ancestors, p_position - 1, 1)::text),
+        p_positions
     );
     return v_node;
 end

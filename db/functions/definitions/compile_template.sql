@@ -28,7 +28,8 @@ begin
         )
         select jsonb_agg(jsonb_build_object(
             'at', t.path::text,
-            'parts', fw_private.compile_string(t.value #>> '{}', p_scope, p_positions, fw_private.pointer(p_pointer, t.path))
+            'parts',
+            fw_private.compile_string(t.value #>> '{}', p_scope, p_positions, fw_private.pointer(p_pointer, t.path))
         ))
         from tree as t
         where jsonb_typeof(t.value) = 'string' and t.value #>> '{}' like '%{{%'

@@ -26,7 +26,9 @@ begin
     from public.fw_workflow_versions as v
     where v.definition_id = v_definition.id and v.checksum = v_checksum;
     if not found then
-        insert into public.fw_workflow_versions (organization_id, definition_id, version, definition, checksum, published_by)
+        insert into public.fw_workflow_versions (
+            organization_id, definition_id, version, definition, checksum, published_by
+        )
         select
             p_organization_id, v_definition.id, coalesce(max(v.version), 0) + 1, p_definition, v_checksum,
             fw_private.caller_id()
@@ -40,7 +42,8 @@ begin
         update public.fw_workflow_definitions set current_version = v_version, updated_at = now()
         where id = v_definition.id;
         update fw_private.graphs set is_current = false
-        where is_current and workflow_name = v_definition.name and organization_id is not distinct from p_organization_id;
+        where is_current and workflow_name = v_definition.name
+            and organization_id is not distinct from p_organization_id;
         update fw_private.graphs set is_current = true where version_id = v_id;
     end if;
     return v_id;

@@ -39,7 +39,9 @@ begin
     while p_targets[v_edge] <> all(v_path) loop
         v_path := p_targets[v_edge] || v_path;
         v_edge := (
-            select min(e) from unnest(array_positions(p_targets, p_sources[v_edge])) as e where v_unmet[p_sources[e]] > 0
+            select min(e)
+            from unnest(array_positions(p_targets, p_sources[v_edge])) as e
+            where v_unmet[p_sources[e]] > 0
         );
     end loop;
     v_path := p_targets[v_edge] || v_path[:array_position(v_path, p_targets[v_edge])];

@@ -33,7 +33,8 @@ begin
     end if;
 
     insert into public.fw_workflow_executions (
-        id, organization_id, version_id, workflow_name, trigger_type, trigger_data, priority, next_retry_at, deadline_at,
+        id, organization_id, version_id, workflow_name, trigger_type, trigger_data, priority, next_retry_at,
+        deadline_at,
         message_id, needs, lane, is_limited, cascade_depth, trace_parent, idempotency_key, concurrency_key, gate,
         rule_id, source_id, parent_execution_id, parent_node_id, created_at
     ) values (

@@ -27,8 +27,8 @@ begin
         select array_agg(sent.msg_id) into v_message_ids from sent;
     end if;
     insert into public.fw_workflow_executions (
-        id, organization_id, version_id, workflow_name, trigger_type, trigger_data, priority, next_retry_at, deadline_at,
-        message_id, needs, lane, is_limited, cascade_depth, trace_parent, created_at
+        id, organization_id, version_id, workflow_name, trigger_type, trigger_data, priority, next_retry_at,
+        deadline_at, message_id, needs, lane, is_limited, cascade_depth, trace_parent, created_at
     )
     select
         r.id, p_organization_id, p_graph.version_id, p_graph.workflow_name, 'manual', r.trigger_data, r.priority, now(),

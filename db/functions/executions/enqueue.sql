@@ -9,7 +9,9 @@ begin
     if p_ids is null then
         return;
     end if;
-    select array_agg(e.id) filter (where e.gate is null and e.message_id is null), array_agg(e.id) filter (where e.gate = 'key')
+    select
+        array_agg(e.id) filter (where e.gate is null and e.message_id is null),
+        array_agg(e.id) filter (where e.gate = 'key')
     into v_claimable, v_in_line
     from public.fw_workflow_executions as e
     where e.id = any(p_ids);

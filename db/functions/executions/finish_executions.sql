@@ -17,7 +17,11 @@ begin
             case
                 when e.outcome is not null then null
                 when g.output is null and cardinality(g.sinks) = 1 then row(
-                    (select s.output_data from public.fw_execution_steps as s where s.execution_id = e.id and s.node_id = g.sinks[1]),
+                    (
+                        select s.output_data
+                        from public.fw_execution_steps as s
+                        where s.execution_id = e.id and s.node_id = g.sinks[1]
+                    ),
                     null
                 )::fw_private.rendered
                 else fw_private.execution_output(e.id, g)
@@ -28,8 +32,8 @@ begin
     ),
     ended as (
         update public.fw_workflow_executions as e set
-            status = coalesce(e.outcome, 'completed'), output = (x.result).value, completed_at = v_now, updated_at = v_now,
-            last_error = case when e.outcome is not null then e.last_error end,
+            status = coalesce(e.outcome, 'completed'), output = (x.result).value, completed_at = v_now,
+            updated_at = v_now, last_error = case when e.outcome is not null then e.last_error end,
             lease_token = null, lease_expires_at = null, leased_at = null, running_steps = 0, message_id = null,
             gate = null, wake_at = null, next_retry_at = null, holds_key = false, is_suspect = false,
             wait_topic = null, resume_at = null, suspension_data = null
@@ -54,7 +58,9 @@ begin
     end if;
     perform fw_private.signal_keys(v_keyed);
     for v_position in 1..cardinality(v_broken) loop
-        perform fw_private.fail_execution(v_broken[v_position], 'output: ' || v_errors[v_position], p_can_retry => false);
+        perform fw_private.fail_execution(
+            v_broken[v_position], 'output: ' || v_errors[v_position], p_can_retry => false
+        );
     end loop;
 end
 $$;

@@ -15,4 +15,4 @@ begin
 end
 $$;
 comment on function public.fw_cancel_execution is
-'Cancels an execution with its running steps and children, then compensates. False if it had already ended or was ending.';
+'Cancels an execution with its running steps and children, then compensates. False if it had ended or was ending.';

@@ -19,7 +19,8 @@ begin
         returning execution_id, node_id
     loop
         perform fw_private.audit(
-            p_organization_id, 'dead_letter_discarded', v_letter.execution_id, jsonb_build_object('node_id', v_letter.node_id)
+            p_organization_id, 'dead_letter_discarded', v_letter.execution_id,
+            jsonb_build_object('node_id', v_letter.node_id)
         );
         v_count := v_count + 1;
     end loop;

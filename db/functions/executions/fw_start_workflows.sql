@@ -22,18 +22,21 @@ begin
     for v_start in
         select s.start, s.n - 1 as position
         from jsonb_array_elements(p_starts) with ordinality as s (start, n)
-        where v_needs_a_closer_look or case when jsonb_typeof(s.start) = 'object' then s.start - 'input' <> '{}' else true end
+        where v_needs_a_closer_look
+            or case when jsonb_typeof(s.start) = 'object' then s.start - 'input' <> '{}' else true end
     loop
         perform fw_private.check_object(
-            v_start.start, '{"input": "any", "idempotency_key": "key", "priority": "priority", "start_at": "time"}', '{}',
-            'start ' || v_start.position, '/' || v_start.position
+            v_start.start, '{"input": "any", "idempotency_key": "key", "priority": "priority", "start_at": "time"}',
+            '{}', 'start ' || v_start.position, '/' || v_start.position
         );
         perform fw_private.require_payload(v_start.start -> 'input', 'the input of start ' || v_start.position);
     end loop;
 
     v_graph := fw_private.current_graph(p_organization_id, p_workflow);
     v_origin := fw_private.origin_of(p_organization_id, p_caused_by, p_trace_parent);
-    if v_graph.concurrency_key is null and not p_starts @? '$[*] ? (exists(@.idempotency_key) || exists(@.start_at))' then
+    if v_graph.concurrency_key is null
+        and not p_starts @? '$[*] ? (exists(@.idempotency_key) || exists(@.start_at))'
+    then
         return fw_private.create_plain_executions(p_organization_id, v_graph, p_starts, v_origin);
     end if;
 
@@ -54,4 +57,4 @@ begin
 end
 $$;
 comment on function public.fw_start_workflows is
-'Queues up to 10,000 executions, each {"input", "idempotency_key", "priority", "start_at"}; returns their ids in order.';
+'Queues up to 10,000 executions, each {"input", "idempotency_key", "priority", "start_at"}; returns the ids in order.';

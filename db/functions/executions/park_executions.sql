@@ -11,12 +11,15 @@ declare
 begin
     with state as (
         select
-            e.ctid, e.message_id, ready.handlers, retry.due_at as retry_at, wait.suspension_data, wait.node_id as wait_node_id,
-            least(retry.due_at, wait.due_at, result.due_at) as wake_at,
+            e.ctid, e.message_id, ready.handlers, retry.due_at as retry_at, wait.suspension_data,
+            wait.node_id as wait_node_id, least(retry.due_at, wait.due_at, result.due_at) as wake_at,
             e.running_steps > 0 or (p_keeps_lease and ready.handlers <> '{}') as keeps_lease,
             ready.handlers <> '{}' or coalesce(retry.due_at, wait.due_at) is null and wait.node_id is null
                 or engine.has_work or coalesce(least(retry.due_at, wait.due_at) <= v_now, false) as is_due,
-            case when engine.has_work or least(retry.due_at, wait.due_at) <= v_now then '{}' else ready.handlers end as needs
+            case
+                when engine.has_work or least(retry.due_at, wait.due_at) <= v_now then '{}'
+                else ready.handlers
+            end as needs
         from public.fw_workflow_executions as e
         cross join lateral (
             select array(
@@ -28,12 +31,15 @@ begin
         ) as ready
         cross join lateral (
             select exists (
-                select from public.fw_execution_steps as s where s.execution_id = e.id and s.awaiting in ('engine', 'edges')
+                select from public.fw_execution_steps as s
+                where s.execution_id = e.id and s.awaiting in ('engine', 'edges')
             ) as has_work
             offset 0
         ) as engine
         left join lateral (select s.due_at from fw_private.steps_awaiting(e.id, 'retry') as s limit 1) as retry on true
-        left join lateral (select s.due_at from fw_private.steps_awaiting(e.id, 'result') as s limit 1) as result on true
+        left join lateral (
+            select s.due_at from fw_private.steps_awaiting(e.id, 'result') as s limit 1
+        ) as result on true
         left join lateral (
             select s.due_at, s.node_id, s.suspension_data from fw_private.steps_awaiting(e.id, 'wait') as s limit 1
         ) as wait on true
@@ -53,7 +59,11 @@ begin
                 when not s.is_due then 'time'
                 when e.concurrency_key is not null and not e.holds_key then 'key'
             end,
-            next_retry_at = case when s.keeps_lease then null when s.is_due then least(s.retry_at, now()) else s.retry_at end,
+            next_retry_at = case
+                when s.keeps_lease then null
+                when s.is_due then least(s.retry_at, now())
+                else s.retry_at
+            end,
             wake_at = case when s.keeps_lease or s.wake_at > v_now then s.wake_at end,
             needs = s.needs,
             lane = fw_private.lane(

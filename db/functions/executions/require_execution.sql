@@ -4,7 +4,9 @@ language plpgsql stable set search_path = ''
 as $$
 begin
     if (
-        (select e.organization_id from public.fw_workflow_executions as e where e.id = p_execution_id) = p_organization_id
+        (
+            select e.organization_id from public.fw_workflow_executions as e where e.id = p_execution_id
+        ) = p_organization_id
     ) is not true then
         perform fw_private.refuse(404, format('execution %s does not exist in this organization', p_execution_id));
     end if;

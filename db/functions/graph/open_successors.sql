@@ -19,20 +19,25 @@ begin
         return;
     end if;
     with outgoing as materialized (
-        select s.execution_id, s.organization_id, s.version_id, s.outcome, n.successors, n.joins, chosen.taken, chosen.error
+        select
+            s.execution_id, s.organization_id, s.version_id, s.outcome, n.successors, n.joins, chosen.taken,
+            chosen.error
         from unnest(p_settled) as s
         cross join lateral (
             select x.successors, x.joins, x.branches from fw_private.nodes as x
             where x.version_id = s.version_id and x.node_id = s.node_id limit 1
         ) as n
         left join lateral (
-            select * from fw_private.choose_branches(s.execution_id, n.branches, s.outcome) where n.branches is not null offset 0
+            select *
+            from fw_private.choose_branches(s.execution_id, n.branches, s.outcome)
+            where n.branches is not null offset 0
         ) as chosen on true
     ),
     reached as materialized (
         select
             o.execution_id, o.organization_id, o.version_id, t.node_id, t.position,
-            coalesce(t.node_id = any(o.taken), o.outcome = 'completed') as taken, coalesce(t.node_id = any(o.joins), false) as is_join
+            coalesce(t.node_id = any(o.taken), o.outcome = 'completed') as taken,
+            coalesce(t.node_id = any(o.joins), false) as is_join
         from outgoing as o
         cross join lateral unnest(o.successors) with ordinality as t (node_id, position)
         where o.error is null
@@ -49,7 +54,8 @@ begin
     ready as (
         select
             r.execution_id, r.organization_id, r.taken, r.position, n.*,
-            r.taken and n.kind = 'action' and coalesce(n.handler = any(v_handlers), true) and r.organization_id <> all(v_paused)
+            r.taken and n.kind = 'action' and coalesce(n.handler = any(v_handlers), true)
+                and r.organization_id <> all(v_paused)
                 as can_start
         from (
             select x.execution_id, x.organization_id, x.version_id, x.node_id, x.taken, 1 as arrived, x.position
@@ -67,7 +73,10 @@ begin
     planned as materialized (
         select
             r.*,
-            r.can_start and count(*) filter (where r.can_start) over (order by r.position rows unbounded preceding) <= v_capacity
+            r.can_start
+                and count(*) filter (where r.can_start) over (
+                    order by r.position rows unbounded preceding
+                ) <= v_capacity
                 as has_place,
             case
                 when not r.taken or r.kind <> 'action' then null
@@ -78,12 +87,12 @@ begin
     ),
     opened as (
         insert into public.fw_execution_steps (
-            id, organization_id, execution_id, node_id, step_index, kind, handler, secrets, timeout_seconds, input_data, status,
-            awaiting, run, started_at, due_at, completed_at, created_at, updated_at
+            id, organization_id, execution_id, node_id, step_index, kind, handler, secrets, timeout_seconds, input_data,
+            status, awaiting, run, started_at, due_at, completed_at, created_at, updated_at
         )
         select
-            fw_private.new_id(), p.organization_id, p.execution_id, p.node_id, p.step_index, p.kind, p.handler, p.secrets,
-            p.timeout_seconds, p.input_data,
+            fw_private.new_id(), p.organization_id, p.execution_id, p.node_id, p.step_index, p.kind, p.handler,
+            p.secrets, p.timeout_seconds, p.input_data,
             case when not p.taken then 'skipped' when x.starts then 'running' else 'pending' end,
             case
                 when not p.taken then 'edges'
@@ -99,7 +108,8 @@ begin
         returning id, execution_id, run, awaiting
     )
     select
-        array_agg(o.id) filter (where o.run = 1), array_agg(o.execution_id) filter (where o.run = 1), count(o.awaiting) > 0,
+        array_agg(o.id) filter (where o.run = 1), array_agg(o.execution_id) filter (where o.run = 1),
+        count(o.awaiting) > 0,
         (select jsonb_object_agg(x.execution_id, x.error) from outgoing as x where x.error is not null)
     into step_ids, execution_ids, any_awaits, v_errors
     from opened as o;

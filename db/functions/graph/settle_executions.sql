@@ -18,7 +18,8 @@ begin
             c.id, e.ctid, e.message_id, e.running_steps + c.change as running_steps,
             v_now + make_interval(secs => e.lease_seconds) as expires_at,
             c.id = any(p_busy) and exists (
-                select from public.fw_execution_steps as s where s.execution_id = c.id and s.awaiting is not null offset 0
+                select from public.fw_execution_steps as s
+                where s.execution_id = c.id and s.awaiting is not null offset 0
             ) as awaits,
             e.wake_at is not null or e.suspension_data is not null as awaited
         from (

@@ -5,7 +5,8 @@ create or replace function public.fw_get_execution_timeline(
     retry_count integer, error_message text, input_snippet text, output_snippet text, kind text, handler text,
     parent_node_id text, next_attempt_at timestamptz, waiting_for jsonb, child_execution_id uuid
 )
-language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan set enable_seqscan = off
+language plpgsql stable security definer set search_path = ''
+set plan_cache_mode = force_generic_plan set enable_seqscan = off
 set jit = off
 as $$
 begin

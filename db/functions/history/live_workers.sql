@@ -3,5 +3,8 @@ create or replace function fw_private.live_workers() returns setof fw_private.wo
 language sql stable set search_path = ''
 as $$
     select * from fw_private.workers as w
-    where w.last_seen_at > fw_private.clock() - case when w.claims_left is null then interval '15 seconds' else interval '90 seconds' end
+    where w.last_seen_at > fw_private.clock() - case
+        when w.claims_left is null then interval '15 seconds'
+        else interval '90 seconds'
+    end
 $$;

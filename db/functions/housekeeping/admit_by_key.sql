@@ -10,9 +10,11 @@ begin
         return false;
     end if;
     select count(*) into v_holders from public.fw_workflow_executions as e
-    where e.organization_id = p_organization_id and e.workflow_name = p_workflow and e.concurrency_key = p_key and e.holds_key;
+    where e.organization_id = p_organization_id and e.workflow_name = p_workflow and e.concurrency_key = p_key
+        and e.holds_key;
     loop
-        select e.id, (select g.per_key_limit from fw_private.graphs as g where g.version_id = e.version_id) as places into v_next
+        select e.id, (select g.per_key_limit from fw_private.graphs as g where g.version_id = e.version_id) as places
+        into v_next
         from public.fw_workflow_executions as e
         where e.organization_id = p_organization_id and e.workflow_name = p_workflow and e.concurrency_key = p_key
             and not e.holds_key and e.gate = 'key'
@@ -21,7 +23,11 @@ begin
 
         update public.fw_workflow_executions set gate = null, holds_key = true
         where id = (
-            select e.id from (select x.id, x.gate from public.fw_workflow_executions as x where x.id = v_next.id limit 1 for no key update skip locked) as e
+            select e.id from (
+                select x.id, x.gate
+                from public.fw_workflow_executions as x
+                where x.id = v_next.id limit 1 for no key update skip locked
+            ) as e
             where e.gate = 'key'
         );
         if not found then

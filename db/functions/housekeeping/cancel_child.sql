@@ -6,7 +6,9 @@ declare
     v_child public.fw_workflow_executions;
     v_parent_step public.fw_execution_steps;
 begin
-    select e.* into v_child from public.fw_workflow_executions as e where e.id = p_execution_id for no key update skip locked;
+    select e.* into v_child
+    from public.fw_workflow_executions as e
+    where e.id = p_execution_id for no key update skip locked;
     if not found then
         return not exists (select from public.fw_workflow_executions as e where e.id = p_execution_id);
     end if;

@@ -11,7 +11,9 @@ begin
     while v_budget > 0 loop
         for v_signal in
             delete from fw_private.signals
-            where id = any(array(select s.id from fw_private.signals as s order by s.id limit v_budget for update skip locked))
+            where id = any(
+                array(select s.id from fw_private.signals as s order by s.id limit v_budget for update skip locked)
+            )
             returning *
         loop
             v_budget := v_budget - 1;
@@ -33,7 +35,8 @@ begin
     end loop;
     if v_again <> '{}' then
         insert into fw_private.signals (kind, organization_id, execution_id, workflow_name, subject, sent_in)
-        select distinct s.kind, s.organization_id, s.execution_id, s.workflow_name, s.subject, s.sent_in from unnest(v_again) as s;
+        select distinct s.kind, s.organization_id, s.execution_id, s.workflow_name, s.subject, s.sent_in
+        from unnest(v_again) as s;
     end if;
 end
 $$;

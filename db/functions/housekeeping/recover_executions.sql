@@ -10,14 +10,17 @@ begin
         select s.id, e.is_suspect
         from public.fw_workflow_executions as e
         cross join lateral (
-            select x.id from public.fw_execution_steps as x where x.execution_id = e.id and x.status = 'running' offset 0
+            select x.id
+            from public.fw_execution_steps as x
+            where x.execution_id = e.id and x.status = 'running' offset 0
         ) as s
         where e.id = any(p_ids)
     loop
         select s.* into v_step from public.fw_execution_steps as s where s.id = v_crashed.id;
         continue when v_step.status <> 'running';
         perform fw_private.fail_step(
-            v_step, 'the worker died or froze: its lease ran out', case when v_crashed.is_suspect then 'crash_alone' else 'crash' end
+            v_step, 'the worker died or froze: its lease ran out',
+            case when v_crashed.is_suspect then 'crash_alone' else 'crash' end
         );
     end loop;
     update public.fw_workflow_executions set running_steps = 0 where id = any(p_ids) and running_steps <> 0;

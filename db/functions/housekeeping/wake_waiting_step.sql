@@ -7,7 +7,10 @@ declare
 begin
     if v_step.awaiting is distinct from 'wait' or not (
         (fw_private.next_event(v_step)).id is not null
-        or exists (select from public.fw_workflow_executions as c where c.id = v_step.child_execution_id and c.completed_at is not null)
+        or exists (
+            select from public.fw_workflow_executions as c
+            where c.id = v_step.child_execution_id and c.completed_at is not null
+        )
     ) then
         return true;
     end if;

@@ -13,7 +13,10 @@ begin
         -- Messages carry tenants' data, and the schema may be exposed through the API for other queues' sake.
         execute format('alter table pgmq.%I enable row level security', 'q_' || v_queue);
         execute format('alter table pgmq.%I enable row level security', 'a_' || v_queue);
-        execute format('alter table pgmq.%I set (autovacuum_vacuum_scale_factor = 0.05, vacuum_index_cleanup = on)', 'q_' || v_queue);
+        execute format(
+            'alter table pgmq.%I set (autovacuum_vacuum_scale_factor = 0.05, vacuum_index_cleanup = on)',
+            'q_' || v_queue
+        );
     end loop;
 end
 $$;

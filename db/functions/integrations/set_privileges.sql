@@ -1,6 +1,7 @@
 -- Makes these the only privileges that API roles have on an object. Supabase may have granted them everything by
 -- default, and a plain Postgres may lack the roles.
-create or replace function fw_private.set_privileges(p_object text, p_authenticated text, p_service_role text) returns void
+create or replace function fw_private.set_privileges(p_object text, p_authenticated text, p_service_role text)
+returns void
 language plpgsql set search_path = ''
 as $$
 declare
@@ -8,7 +9,9 @@ declare
 begin
     execute format('revoke all on %s from public', p_object);
     for v_role in
-        select * from (values ('anon', null), ('authenticated', p_authenticated), ('service_role', p_service_role)) as r (name, privileges)
+        select * from (
+            values ('anon', null), ('authenticated', p_authenticated), ('service_role', p_service_role)
+        ) as r (name, privileges)
         where to_regrole(r.name) is not null
     loop
         execute format('revoke all on %s from %I', p_object, v_role.name);

@@ -17,20 +17,23 @@ begin
     delete from public.fw_domain_events
     where id = any(array(
         select d.id from public.fw_domain_events as d
-        where d.organization_id = p_organization_id and d.created_at < v_event_cutoff order by d.created_at limit p_limit
+        where d.organization_id = p_organization_id and d.created_at < v_event_cutoff
+        order by d.created_at limit p_limit
     ));
     get diagnostics v_events = row_count;
     delete from public.fw_audit_log
     where id = any(array(
         select a.id from public.fw_audit_log as a
-        where a.organization_id = p_organization_id and a.created_at < least(p_cutoff, fw_private.clock() - interval '365 days')
+        where a.organization_id = p_organization_id
+            and a.created_at < least(p_cutoff, fw_private.clock() - interval '365 days')
         order by a.created_at limit p_limit
     ));
     get diagnostics v_audit_rows = row_count;
 
     if v_deleted.executions + v_deleted.steps + v_events > 0 then
         perform fw_private.audit(p_organization_id, 'retention_applied', null, jsonb_build_object(
-            'executions', v_deleted.executions, 'steps', v_deleted.steps, 'events', v_events, 'before', fw_private.iso_time(p_cutoff)
+            'executions', v_deleted.executions, 'steps', v_deleted.steps, 'events', v_events,
+            'before', fw_private.iso_time(p_cutoff)
         ));
     end if;
     return v_deleted.executions + v_deleted.steps + v_events + v_audit_rows;

@@ -17,7 +17,8 @@ begin
         select s.id, s.execution_id, s.status from public.fw_execution_steps as s
         where s.id >= coalesce(v_cursor, '00000000-0000-0000-0000-000000000000') order by s.id limit p_window
     ) as w;
-    update fw_private.options set orphan_cursor = v_seen.next_cursor where orphan_cursor is distinct from v_seen.next_cursor;
+    update fw_private.options set orphan_cursor = v_seen.next_cursor
+    where orphan_cursor is distinct from v_seen.next_cursor;
 
     for v_execution in
         select e.id, e.organization_id, e.completed_at from public.fw_workflow_executions as e

@@ -24,10 +24,15 @@ begin
     ));
     get diagnostics steps = row_count;
     delete from public.fw_workflow_executions as e
-    where e.id = any(v_ids) and not exists (select from public.fw_execution_steps as s where s.execution_id = e.id offset 0);
+    where e.id = any(v_ids)
+        and not exists (select from public.fw_execution_steps as s where s.execution_id = e.id offset 0);
     get diagnostics executions = row_count;
     -- The batch may have ended in the middle of one.
     update public.fw_workflow_executions set retry_refusal = 'its history is being deleted'
-    where id = (select e.id from unnest(v_ids) as e (id) where exists (select from public.fw_workflow_executions as x where x.id = e.id) limit 1);
+    where id = (
+        select e.id
+        from unnest(v_ids) as e (id)
+        where exists (select from public.fw_workflow_executions as x where x.id = e.id) limit 1
+    );
 end
 $$;

@@ -18,11 +18,13 @@ begin
     loop
         begin
             v_deleted := v_deleted + fw_private.apply_retention(
-                v_settings.organization_id, fw_private.clock() - v_settings.fw_retention_days * interval '24 hours', p_batch_size - v_deleted
+                v_settings.organization_id, fw_private.clock() - v_settings.fw_retention_days * interval '24 hours',
+                p_batch_size - v_deleted
             );
         exception when others then
             perform fw_private.audit(
-                v_settings.organization_id, 'retention_failed', null, jsonb_build_object('error', fw_private.sanitize_error(sqlerrm))
+                v_settings.organization_id, 'retention_failed', null,
+                jsonb_build_object('error', fw_private.sanitize_error(sqlerrm))
             );
         end;
         exit when v_deleted >= p_batch_size;

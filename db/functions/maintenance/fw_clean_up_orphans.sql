@@ -8,7 +8,8 @@ begin
     if not fw_private.try_lock('job', 'orphans') then
         return 0;
     end if;
-    v_count := fw_private.repair_queue(10000) + fw_private.recover_expired_leases() + fw_private.close_stray_steps(100000);
+    v_count := fw_private.repair_queue(10000) + fw_private.recover_expired_leases()
+        + fw_private.close_stray_steps(100000);
     update public.fw_module_settings set worker_running = false, worker_id = null
     where organization_id = any(array(
         select s.organization_id from public.fw_module_settings as s
@@ -19,4 +20,4 @@ begin
 end
 $$;
 comment on function public.fw_clean_up_orphans is
-'The job fw-step-orphan-cleanup: recovers what dead workers left running, and repairs the queue. Returns how many things it mended.';
+'The job fw-step-orphan-cleanup: recovers what dead workers left running and repairs the queue. Returns a count.';

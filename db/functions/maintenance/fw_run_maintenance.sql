@@ -13,4 +13,4 @@ begin
 end
 $$;
 comment on function public.fw_run_maintenance is
-'Runs those maintenance jobs that pg_cron does not. Workers call it each minute, and again soon while it returns above 0.';
+'Runs the maintenance jobs that pg_cron does not. Workers call it each minute, and again while it returns above 0.';

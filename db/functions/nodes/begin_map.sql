@@ -1,5 +1,7 @@
 -- Writes a step for each item. Those beyond the map's concurrency await their turn.
-create or replace function fw_private.begin_map(p_step public.fw_execution_steps, p_node fw_private.nodes, p_settings jsonb)
+create or replace function fw_private.begin_map(
+    p_step public.fw_execution_steps, p_node fw_private.nodes, p_settings jsonb
+)
 returns void
 language plpgsql set search_path = ''
 as $$
@@ -11,7 +13,8 @@ declare
     v_error text;
 begin
     -- Variables that are the same for every item are read once.
-    select jsonb_object_agg(v.part ->> 'text', r.value) filter (where r.error is null), min(r.error) into v_shared, v_error
+    select jsonb_object_agg(v.part ->> 'text', r.value) filter (where r.error is null), min(r.error)
+    into v_shared, v_error
     from jsonb_path_query(p_node.input_holes, '$[*].parts[*] ? (@.root != "item" && @.root != "index")') as v (part)
     cross join lateral fw_private.render(
         '""', jsonb_build_array(jsonb_build_object('parts', jsonb_build_array(v.part))), p_step.execution_id
@@ -23,11 +26,14 @@ begin
         v_error := 'the inputs of the items are too large: the limit is 256 MiB in all';
     end if;
     if v_error is null then
-        select array_agg(r.value order by i.n), (array_agg(format('item %s: %s', i.n - 1, r.error) order by i.n) filter (where r.error is not null))[1]
+        select
+            array_agg(r.value order by i.n),
+            (array_agg(format('item %s: %s', i.n - 1, r.error) order by i.n) filter (where r.error is not null))[1]
         into v_inputs, v_error
         from jsonb_array_elements(p_settings -> 'items') with ordinality as i (item, n)
         cross join lateral fw_private.render(
-            p_node.input, p_node.input_holes, p_step.execution_id, v_shared || jsonb_build_object('item', i.item, 'index', i.n - 1)
+            p_node.input, p_node.input_holes, p_step.execution_id,
+            v_shared || jsonb_build_object('item', i.item, 'index', i.n - 1)
         ) as r;
     end if;
     if v_error is not null then
@@ -41,10 +47,12 @@ begin
     )
     select
         fw_private.new_id(), p_step.organization_id, p_step.execution_id, format('%s[%s]', p_step.node_id, i.n - 1),
-        p_step.step_index, i.n - 1, 'item', p_step.node_id, p_node.handler, p_node.secrets, p_node.timeout_seconds, i.input,
+        p_step.step_index, i.n - 1, 'item', p_step.node_id, p_node.handler, p_node.secrets, p_node.timeout_seconds,
+        i.input,
         case when i.n <= v_at_once then 'worker' else 'turn' end, fw_private.clock(), fw_private.clock()
     from unnest(v_inputs) with ordinality as i (input, n);
-    update public.fw_execution_steps set status = 'waiting', awaiting = 'items', items_left = v_count where id = p_step.id;
+    update public.fw_execution_steps set status = 'waiting', awaiting = 'items', items_left = v_count
+    where id = p_step.id;
     perform fw_private.count_items(p_step.execution_id, p_step.node_id, 0);
 end
 $$;

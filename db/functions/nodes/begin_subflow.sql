@@ -8,7 +8,9 @@ declare
     v_step public.fw_execution_steps;
 begin
     -- When the parent is retried, its child goes on from where it stopped too, if it can.
-    select e.* into v_child from public.fw_workflow_executions as e where e.id = v_child_id for no key update skip locked;
+    select e.* into v_child
+    from public.fw_workflow_executions as e
+    where e.id = v_child_id for no key update skip locked;
     if v_child.completed_at is not null and v_child.status <> 'completed' and v_child.retry_refusal is null then
         perform fw_private.reopen_execution(v_child);
     elsif v_child.retry_refusal is not null and v_child.status <> 'completed'

@@ -15,7 +15,8 @@ begin
         update public.fw_execution_steps set awaiting = 'worker'
         where ctid = any(array(
             select s.ctid from public.fw_execution_steps as s
-            where s.execution_id = p_execution_id and s.awaiting = 'turn' and s.due_at is null and s.step_index = v_map.step_index
+            where s.execution_id = p_execution_id and s.awaiting = 'turn' and s.due_at is null
+                and s.step_index = v_map.step_index
             order by s.due_at, s.step_index, s.item_index limit p_completed
         ));
         return;
@@ -26,9 +27,11 @@ begin
     if v_bytes > 32 * 1048576 then
         perform fw_private.fail_step(
             fw_private.find_step(p_execution_id, p_map_node_id),
-            format('the outputs of the items are too large: %s bytes in all, and the limit is 32 MiB', v_bytes), 'permanent'
+            format('the outputs of the items are too large: %s bytes in all, and the limit is 32 MiB', v_bytes),
+            'permanent'
         );
-        update public.fw_workflow_executions set retry_refusal = coalesce(retry_refusal, 'it would fail in the same way')
+        update public.fw_workflow_executions
+        set retry_refusal = coalesce(retry_refusal, 'it would fail in the same way')
         where id = p_execution_id and outcome is not null;
         return;
     end if;

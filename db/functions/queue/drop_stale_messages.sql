@@ -19,7 +19,9 @@ begin
     if v_stale <> '{}' then
         delete from pgmq.q_workflow_execution_queue
         where msg_id = any(array(
-            select q.msg_id from pgmq.q_workflow_execution_queue as q where q.msg_id = any(v_stale) for update skip locked
+            select q.msg_id
+            from pgmq.q_workflow_execution_queue as q
+            where q.msg_id = any(v_stale) for update skip locked
         ));
     end if;
     return cardinality(v_stale);

@@ -1,4 +1,5 @@
--- The engine writes pgmq's table itself: pgmq's functions plan each call anew, and 1.5 cannot set many timeouts at once.
+-- The engine writes pgmq's table itself: pgmq's functions plan each call anew, and 1.5 cannot set many timeouts at
+-- once.
 create or replace function fw_private.has_queue(p_queue text default 'workflow_execution_queue') returns boolean
 language plpgsql stable set search_path = ''
 as $$

@@ -1,5 +1,7 @@
 -- Keeps each message invisible for as long as its execution's lease lasts.
-create or replace function fw_private.hide_messages(p_message_ids bigint[], p_execution_ids uuid[], p_until timestamptz[])
+create or replace function fw_private.hide_messages(
+    p_message_ids bigint[], p_execution_ids uuid[], p_until timestamptz[]
+)
 returns void
 language plpgsql set search_path = ''
 as $$

@@ -1,5 +1,6 @@
 -- Returns the execution of the oldest rule that has one for this submission.
-create or replace function fw_private.fire_form_rules(p_submission public.fw_form_submissions) returns uuid
+create or replace function fw_private.fire_form_rules(p_submission public.fw_form_submissions, p_is_new boolean)
+returns uuid
 language plpgsql set search_path = ''
 as $$
 declare
@@ -7,7 +8,7 @@ declare
     v_id uuid;
     v_first_id uuid;
     -- Retention may have deleted an older submission's execution, and with it the proof that its rule has fired.
-    v_is_recent constant boolean := not exists (
+    v_is_recent constant boolean := p_is_new or not exists (
         select from public.fw_module_settings as s
         where s.organization_id = p_submission.organization_id
             and p_submission.created_at < fw_private.clock() - s.fw_retention_days * interval '24 hours'

@@ -1,4 +1,5 @@
--- Starts a rule's workflow if its condition holds. A broken rule is written to the audit log and costs nobody their write.
+-- Starts a rule's workflow if its condition holds. A broken rule is written to the audit log and costs nobody their
+-- write.
 create or replace function fw_private.fire_rule(
     p_rule public.fw_automation_rules, p_trigger_data jsonb, p_source_id uuid, p_origin fw_private.origin
 ) returns uuid
@@ -7,7 +8,9 @@ as $$
 declare
     v_origin fw_private.origin := p_origin;
 begin
-    if p_rule.condition is not null and not fw_private.holds(p_rule.condition, fw_private.trigger_variables(p_trigger_data)) then
+    if p_rule.condition is not null
+        and not fw_private.holds(p_rule.condition, fw_private.trigger_variables(p_trigger_data))
+    then
         return null;
     end if;
     v_origin.rule_id := p_rule.id;

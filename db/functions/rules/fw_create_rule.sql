@@ -9,7 +9,9 @@ begin
     perform fw_private.require_permission(p_organization_id, 'fw.workflows.edit');
     perform fw_private.current_graph(p_organization_id, p_workflow);
     if v_type is null or v_type not in ('form_submitted', 'event', 'schedule') then
-        perform fw_private.reject_definition('trigger', '/type', '"type" must be one of form_submitted, event, schedule');
+        perform fw_private.reject_definition(
+            'trigger', '/type', '"type" must be one of form_submitted, event, schedule'
+        );
     end if;
     perform fw_private.check_object(
         p_trigger,
@@ -30,17 +32,23 @@ begin
         );
     end if;
     if v_type = 'form_submitted' and not exists (
-        select from public.fw_forms as f where f.organization_id = p_organization_id and f.id = (p_trigger ->> 'form_id')::uuid
+        select from public.fw_forms as f
+        where f.organization_id = p_organization_id and f.id = (p_trigger ->> 'form_id')::uuid
     ) then
         perform fw_private.refuse(404, format('form %s does not exist in this organization', p_trigger ->> 'form_id'));
     end if;
-    if p_trigger ? 'timezone' and not exists (select from pg_catalog.pg_timezone_names as z where z.name = p_trigger ->> 'timezone') then
+    if p_trigger ? 'timezone'
+        and not exists (select from pg_catalog.pg_timezone_names as z where z.name = p_trigger ->> 'timezone')
+    then
         perform fw_private.reject_definition(
-            'trigger', '/timezone', format('unknown time zone %s; use a name such as Europe/Berlin', p_trigger -> 'timezone')
+            'trigger', '/timezone',
+            format('unknown time zone %s; use a name such as Europe/Berlin', p_trigger -> 'timezone')
         );
     end if;
 
-    insert into public.fw_automation_rules (organization_id, workflow_name, trigger_type, trigger, form_id, topic, condition, next_fire_at)
+    insert into public.fw_automation_rules (
+        organization_id, workflow_name, trigger_type, trigger, form_id, topic, condition, next_fire_at
+    )
     values (
         p_organization_id, p_workflow, v_type, p_trigger, (p_trigger ->> 'form_id')::uuid, p_trigger ->> 'topic',
         (p_trigger ->> 'if')::jsonpath, fw_private.next_tick(p_trigger, fw_private.clock())
@@ -50,4 +58,5 @@ begin
     return v_id;
 end
 $$;
-comment on function public.fw_create_rule is 'Makes a form''s submissions, an event topic or a schedule start a workflow.';
+comment on function public.fw_create_rule is
+'Makes a form''s submissions, an event topic or a schedule start a workflow.';

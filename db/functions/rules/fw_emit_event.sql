@@ -7,8 +7,10 @@ as $$
 begin
     perform fw_private.require_permission(p_organization_id, 'fw.workflows.edit');
     return fw_private.emit_event(
-        p_organization_id, p_topic, coalesce(p_payload, 'null'), fw_private.origin_of(p_organization_id, p_caused_by, p_trace_parent)
+        p_organization_id, p_topic, coalesce(p_payload, 'null'),
+        fw_private.origin_of(p_organization_id, p_caused_by, p_trace_parent)
     );
 end
 $$;
-comment on function public.fw_emit_event is 'Emits an event, which fires the rules and ends the waits on its topic. Returns its id.';
+comment on function public.fw_emit_event is
+'Emits an event, which fires the rules and ends the waits on its topic. Returns its id.';

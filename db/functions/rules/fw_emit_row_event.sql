@@ -15,7 +15,9 @@ begin
     v_new := to_jsonb(new);
     v_old := to_jsonb(old);
     if not coalesce(v_new, v_old) ? v_column then
-        perform fw_private.refuse(400, format('table %s has no column "%s" for fw_emit_row_event', tg_table_name, v_column));
+        perform fw_private.refuse(
+            400, format('table %s has no column "%s" for fw_emit_row_event', tg_table_name, v_column)
+        );
     end if;
     select o.id into v_organization_id from public.pf_organizations as o
     where o.id = fw_private.parse_uuid(coalesce(v_new, v_old) ->> v_column);
@@ -37,10 +39,13 @@ begin
             fw_private.origin_of(v_organization_id, null)
         );
     exception when sqlstate 'PT400' or sqlstate 'PT413' then
-        perform fw_private.audit(v_organization_id, 'row_event_failed', null, jsonb_build_object('topic', left(v_topic, 200), 'error', sqlerrm));
+        perform fw_private.audit(
+            v_organization_id, 'row_event_failed', null,
+            jsonb_build_object('topic', left(v_topic, 200), 'error', sqlerrm)
+        );
     end;
     return null;
 end
 $$;
 comment on function public.fw_emit_row_event is
-'Trigger function: emits <prefix>.insert, .update or .delete. Arguments: prefix, organization column, columns to leave out.';
+'A trigger: emits <prefix>.insert, .update or .delete. Arguments: prefix, organization column, columns to leave out.';

@@ -14,9 +14,11 @@ begin
     select s.* into v_submission from public.fw_form_submissions as s
     where s.id = p_submission_id and s.organization_id = p_organization_id;
     if (v_submission.form_id = p_form_id) is not true then
-        perform fw_private.refuse(404, format('submission %s does not exist in this form and organization', p_submission_id));
+        perform fw_private.refuse(
+            404, format('submission %s does not exist in this form and organization', p_submission_id)
+        );
     end if;
-    return fw_private.fire_form_rules(v_submission);
+    return fw_private.fire_form_rules(v_submission, p_is_new => false);
 end
 $$;
 comment on function public.fw_enqueue_form_submission_automation is

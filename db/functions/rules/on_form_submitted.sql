@@ -4,7 +4,7 @@ as $$
 begin
     -- The caller has passed the table's own privileges and policies.
     perform fw_private.require_payload(new.data, 'the submission');
-    perform fw_private.fire_form_rules(new);
+    perform fw_private.fire_form_rules(new, p_is_new => true);
     return null;
 end
 $$;

@@ -8,7 +8,8 @@ begin
     insert into public.fw_domain_events (id, organization_id, topic, payload, emitted_by)
     values (v_id, p_organization_id, p_topic, p_payload, fw_private.caller_id());
     return jsonb_build_object(
-        'trigger_type', 'event', 'event_id', v_id, 'topic', p_topic, 'organization_id', p_organization_id, 'payload', p_payload
+        'trigger_type', 'event', 'event_id', v_id, 'topic', p_topic, 'organization_id', p_organization_id,
+        'payload', p_payload
     );
 end
 $$;

@@ -25,7 +25,8 @@ begin
         end if;
         if v_match is null or v_from < p_lowest or v_to > p_highest or v_from > v_to then
             perform fw_private.reject_definition('trigger', '/cron', format(
-                'the cron %s %s is not valid; it takes %s to %s, lists, ranges and steps', p_field, to_json(p_text), p_lowest, p_highest
+                'the cron %s %s is not valid; it takes %s to %s, lists, ranges and steps', p_field,
+                to_json(p_text), p_lowest, p_highest
             ));
         end if;
         v_values := v_values || array(select generate_series(v_from, v_to, coalesce(v_match[3]::integer, 1)));

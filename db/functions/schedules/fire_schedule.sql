@@ -21,10 +21,12 @@ begin
         v_next := fw_private.next_tick(p_rule.trigger, v_tick);
         if v_fires_all or v_next > v_now then
             v_trigger_data := fw_private.record_event(
-                p_rule.organization_id, 'fw.schedule', jsonb_build_object('rule_id', p_rule.id, 'scheduled_for', fw_private.iso_time(v_tick))
+                p_rule.organization_id, 'fw.schedule',
+                jsonb_build_object('rule_id', p_rule.id, 'scheduled_for', fw_private.iso_time(v_tick))
             );
             perform fw_private.fire_rule(
-                p_rule, v_trigger_data, (v_trigger_data ->> 'event_id')::uuid, fw_private.origin_of(p_rule.organization_id, null)
+                p_rule, v_trigger_data, (v_trigger_data ->> 'event_id')::uuid,
+                fw_private.origin_of(p_rule.organization_id, null)
             );
         end if;
         v_tick := v_next;

@@ -15,9 +15,11 @@ begin
             if fw_private.is_transient(sqlstate) then
                 raise;
             end if;
-            update public.fw_automation_rules set next_fire_at = fw_private.clock() + interval '1 hour' where id = v_rule.id;
+            update public.fw_automation_rules set next_fire_at = fw_private.clock() + interval '1 hour'
+            where id = v_rule.id;
             perform fw_private.audit(
-                v_rule.organization_id, 'rule_failed', v_rule.id, jsonb_build_object('error', fw_private.sanitize_error(sqlerrm))
+                v_rule.organization_id, 'rule_failed', v_rule.id,
+                jsonb_build_object('error', fw_private.sanitize_error(sqlerrm))
             );
         end;
     end loop;

@@ -8,7 +8,8 @@ as $$
 declare
     v_zone constant text := coalesce(p_trigger ->> 'timezone', 'UTC');
     v_fields constant text[] := regexp_split_to_array(coalesce(
-        '{"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * * 0", "@monthly": "0 0 1 * *", "@yearly": "0 0 1 1 *"}'::jsonb
+        '{"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * * 0",
+          "@monthly": "0 0 1 * *", "@yearly": "0 0 1 1 *"}'::jsonb
             ->> (p_trigger ->> 'cron'),
         btrim(p_trigger ->> 'cron')
     ), '\s+');
@@ -25,7 +26,9 @@ begin
     if v_fields is null then
         return null;
     elsif cardinality(v_fields) <> 5 then
-        perform fw_private.reject_definition('trigger', '/cron', 'a cron expression has five fields: minute, hour, day, month, weekday');
+        perform fw_private.reject_definition(
+            'trigger', '/cron', 'a cron expression has five fields: minute, hour, day, month, weekday'
+        );
     end if;
     v_minutes := fw_private.cron_field(v_fields[1], 'minute', 0, 59);
     v_hours := fw_private.cron_field(v_fields[2], 'hour', 0, 23);
@@ -50,7 +53,9 @@ begin
         cross join lateral (select v_day + make_interval(hours => h.hour, mins => m.minute) as wall) as w
         -- Postgres reads an ambiguous or skipped time as "usual"; "early" reads it by the offset of the day before.
         cross join lateral (
-            select w.wall at time zone v_zone as usual, (w.wall - interval '1 day') at time zone v_zone + interval '24 hours' as early
+            select
+                w.wall at time zone v_zone as usual,
+                (w.wall - interval '1 day') at time zone v_zone + interval '24 hours' as early
         ) as r
         cross join lateral (values (r.early), (r.usual)) as t (tick)
         where t.tick > p_after and case

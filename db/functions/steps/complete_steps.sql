@@ -1,4 +1,5 @@
--- Checkpoints the "complete" reports. Returns the graph nodes among them, and each applied report's execution and index.
+-- Checkpoints the "complete" reports. Returns the graph nodes among them, and each applied report's execution and
+-- index.
 create or replace function fw_private.complete_steps(
     p_reports fw_private.report[], out settled fw_private.settled_node[], out stopped uuid[], out applied integer[]
 )
@@ -16,12 +17,14 @@ begin
         from unnest(p_reports) as r
         cross join lateral fw_private.reported_step(r.execution_id, r.node_id, r.run) as step
         where r.type = 'complete' and s.ctid = step.step_row
-        returning s.id, s.kind, s.crash_count, r.execution_id, r.organization_id, r.version_id, r.node_id, r.report_index
+        returning
+            s.id, s.kind, s.crash_count, r.execution_id, r.organization_id, r.version_id, r.node_id, r.report_index
     )
     select
         array_agg(row(c.execution_id, c.organization_id, c.version_id, c.node_id, 'completed')::fw_private.settled_node)
             filter (where c.kind = 'action'),
-        array_agg(c.execution_id), array_agg(c.report_index), array_agg(c.id) filter (where c.kind <> 'action' or c.crash_count > 0)
+        array_agg(c.execution_id), array_agg(c.report_index),
+        array_agg(c.id) filter (where c.kind <> 'action' or c.crash_count > 0)
     into settled, stopped, applied, v_special
     from completed as c;
     if v_special is null then
@@ -29,7 +32,8 @@ begin
     end if;
 
     for v_group in
-        select s.execution_id, s.kind, s.parent_node_id, count(*)::integer as steps, max(s.crash_count) > 0 as had_crashed
+        select
+            s.execution_id, s.kind, s.parent_node_id, count(*)::integer as steps, max(s.crash_count) > 0 as had_crashed
         from public.fw_execution_steps as s
         where s.id = any(v_special)
         group by s.execution_id, s.kind, s.parent_node_id

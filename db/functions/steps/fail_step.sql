@@ -13,11 +13,13 @@ declare
     v_attempts_left constant integer := (v_policy -> 'max_attempts')::integer - v_attempt;
     v_crashed constant boolean := p_cause in ('crash', 'crash_alone');
     -- A crash that may have been another execution's fault is never the last word.
-    v_retries constant boolean := p_cause not in ('permanent', 'expired') and (v_attempts_left > 0 or p_cause = 'crash');
+    v_retries constant boolean := p_cause not in ('permanent', 'expired')
+        and (v_attempts_left > 0 or p_cause = 'crash');
     v_step public.fw_execution_steps;
 begin
     update public.fw_execution_steps set
-        status = 'failed', error_message = v_error, retry_count = retry_count + 1, crash_count = crash_count + v_crashed::integer,
+        status = 'failed', error_message = v_error, retry_count = retry_count + 1,
+        crash_count = crash_count + v_crashed::integer,
         completed_at = v_now, duration_ms = fw_private.elapsed_ms(started_at), updated_at = v_now, wait_topic = null,
         awaiting = case when v_retries then 'retry' end,
         due_at = case when v_retries then v_now + make_interval(secs => case

@@ -4,7 +4,9 @@ as $$
 declare
     v_step public.fw_execution_steps;
 begin
-    select s.* into v_step from public.fw_execution_steps as s where s.execution_id = p_execution_id and s.node_id = p_node_id;
+    select s.* into v_step
+    from public.fw_execution_steps as s
+    where s.execution_id = p_execution_id and s.node_id = p_node_id;
     return v_step;
 end
 $$;

@@ -12,16 +12,20 @@ declare
 begin
     if p_step.kind = 'item' then
         update public.fw_execution_steps set
-            status = 'failed', error_message = v_error, awaiting = null, resume_as = 'items', completed_at = fw_private.clock(),
+            status = 'failed', error_message = v_error, awaiting = null, resume_as = 'items',
+            completed_at = fw_private.clock(),
             duration_ms = fw_private.elapsed_ms(started_at), updated_at = fw_private.clock()
         where execution_id = p_step.execution_id and node_id = v_node.node_id;
     end if;
     if v_is_handled then
         if p_step.kind = 'item' then
-            perform fw_private.interrupt_steps(p_step.execution_id, 'interrupted: another item failed', p_step.step_index);
+            perform fw_private.interrupt_steps(
+                p_step.execution_id, 'interrupted: another item failed', p_step.step_index
+            );
         end if;
         update public.fw_execution_steps set
-            awaiting = 'edges', resume_as = null, output_data = jsonb_build_object('error', v_error, 'timed_out', p_timed_out)
+            awaiting = 'edges', resume_as = null,
+            output_data = jsonb_build_object('error', v_error, 'timed_out', p_timed_out)
         where execution_id = p_step.execution_id and node_id = v_node.node_id;
         return;
     end if;

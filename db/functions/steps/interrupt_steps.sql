@@ -1,5 +1,7 @@
 -- Closes an execution's unfinished steps, or only those of one node, and notes where a retry would take them up.
-create or replace function fw_private.interrupt_steps(p_execution_id uuid, p_reason text, p_step_index integer default null)
+create or replace function fw_private.interrupt_steps(
+    p_execution_id uuid, p_reason text, p_step_index integer default null
+)
 returns void
 language plpgsql set search_path = ''
 as $$

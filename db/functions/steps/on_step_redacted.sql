@@ -7,7 +7,9 @@ declare
 begin
     perform fw_private.require_permission(new.organization_id, 'fw.workflows.admin');
     -- The step is locked already, so waiting here would go against the lock order.
-    select e.* into v_execution from public.fw_workflow_executions as e where e.id = new.execution_id for no key update nowait;
+    select e.* into v_execution
+    from public.fw_workflow_executions as e
+    where e.id = new.execution_id for no key update nowait;
     if v_execution.completed_at is null then
         perform fw_private.refuse(409, 'only the steps of a finished execution can be redacted');
     end if;
@@ -31,7 +33,8 @@ begin
         end
     where id = new.id;
     perform fw_private.audit(new.organization_id, 'step_redacted', new.execution_id, jsonb_build_object(
-        'node_id', new.node_id, 'input_data', new.input_data is distinct from old.input_data, 'output_data', v_output_changed
+        'node_id', new.node_id, 'input_data', new.input_data is distinct from old.input_data,
+        'output_data', v_output_changed
     ));
     return null;
 end

@@ -5,6 +5,7 @@ language sql stable
 as $$
     select s.ctid, s.step_index, s.item_index
     from public.fw_execution_steps as s
-    where s.execution_id = p_execution_id and s.node_id = p_node_id and s.status = 'running' and s.run = coalesce(p_run, s.run)
+    where s.execution_id = p_execution_id and s.node_id = p_node_id and s.status = 'running'
+        and s.run = coalesce(p_run, s.run)
     limit 1
 $$;

@@ -5,7 +5,9 @@ as $$
 begin
     return least(
         (p_policy -> 'max_seconds')::numeric,
-        (p_policy -> 'initial_seconds')::numeric * power(round((p_policy -> 'factor')::numeric, 6), least(p_attempt - 1, 1000))
+        (p_policy -> 'initial_seconds')::numeric * power(
+            round((p_policy -> 'factor')::numeric, 6), least(p_attempt - 1, 1000)
+        )
     )::numeric(20, 6)::double precision * (0.8 + 0.2 * random());
 end
 $$;

@@ -11,7 +11,9 @@ begin
         from unnest(p_ids) as e (id)
         cross join unnest('{retry,wait,result}'::text[]) as a (awaiting)
         cross join lateral (
-            select s.id from fw_private.steps_awaiting(e.id, a.awaiting) as s where s.due_at <= fw_private.clock() offset 0
+            select s.id
+            from fw_private.steps_awaiting(e.id, a.awaiting) as s
+            where s.due_at <= fw_private.clock() offset 0
         ) as due
     loop
         -- Read afresh: an earlier turn of this loop may have aborted the execution.
@@ -24,7 +26,9 @@ begin
         elsif v_step.awaiting = 'wait' then
             perform fw_private.check_wait(v_step);
         elsif v_step.awaiting = 'result' then
-            perform fw_private.fail_step(v_step, format('timed out after %s seconds', v_step.timeout_seconds), 'timeout');
+            perform fw_private.fail_step(
+                v_step, format('timed out after %s seconds', v_step.timeout_seconds), 'timeout'
+            );
         end if;
     end loop;
 end

@@ -18,12 +18,13 @@ begin
     ),
     saved as (
         insert into public.fw_execution_steps as s (
-            id, organization_id, execution_id, node_id, step_index, item_index, call_index, kind, parent_node_id, status,
+            id, organization_id, execution_id, node_id, step_index, item_index, call_index, kind, parent_node_id,
+            status,
             output_data, error_message, retry_count, started_at, completed_at, duration_ms, created_at, updated_at
         )
         select
-            fw_private.new_id(), w.organization_id, w.execution_id, w.inner_id, w.step_index, w.item_index, w.call_index,
-            'inner', w.node_id, case when w.error is null then 'completed' else 'failed' end,
+            fw_private.new_id(), w.organization_id, w.execution_id, w.inner_id, w.step_index, w.item_index,
+            w.call_index, 'inner', w.node_id, case when w.error is null then 'completed' else 'failed' end,
             case when w.error is null then w.output end,
             case when w.error is not null then fw_private.sanitize_error(w.error) end, (w.error is not null)::integer,
             v_now - w.duration_ms * interval '1 millisecond', v_now, w.duration_ms, v_now, v_now
@@ -35,7 +36,9 @@ begin
         where s.status <> 'completed'
     )
     -- This reads the table as it was before the insert: a checkpoint that was there already stands.
-    select array_agg(fw_private.reply_to('saved', w.report_index, w.execution_id, coalesce(earlier.output_data, w.output)))
+    select array_agg(
+        fw_private.reply_to('saved', w.report_index, w.execution_id, coalesce(earlier.output_data, w.output))
+    )
     into v_replies
     from wanted as w
     left join lateral (

@@ -8,8 +8,8 @@ declare
 begin
     with started as (
         update public.fw_execution_steps set
-            status = 'running', run = run + 1, started_at = v_now, completed_at = null, duration_ms = null, updated_at = v_now,
-            awaiting = case when timeout_seconds is not null then 'result' end,
+            status = 'running', run = run + 1, started_at = v_now, completed_at = null, duration_ms = null,
+            updated_at = v_now, awaiting = case when timeout_seconds is not null then 'result' end,
             due_at = v_now + make_interval(secs => timeout_seconds)
         where id = any(p_step_ids)
         returning execution_id

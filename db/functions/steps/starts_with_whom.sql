@@ -3,6 +3,9 @@ create or replace function fw_private.starts_with_whom(p_kind text, p_input json
 language plpgsql immutable set search_path = ''
 as $$
 begin
-    return case when p_kind in ('item', 'compensation') or (p_kind = 'action' and p_input is not null) then 'worker' else 'engine' end;
+    return case
+        when p_kind in ('item', 'compensation') or (p_kind = 'action' and p_input is not null) then 'worker'
+        else 'engine'
+    end;
 end
 $$;

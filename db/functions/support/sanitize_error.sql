@@ -19,7 +19,8 @@ begin
     );
     v_text := regexp_replace(
         v_text,
-        '\m(?:eyJ[\w-]{5,}\.[\w-]+\.[\w-]*|[spr]k[_-](?:live|test)_\w+|sk-[\w-]{16,}|(?:gh[pousr]|whsec|github_pat)_\w{16,}'
+        '\m(?:eyJ[\w-]{5,}\.[\w-]+\.[\w-]*|[spr]k[_-](?:live|test)_\w+|sk-[\w-]{16,}'
+        || '|(?:gh[pousr]|whsec|github_pat)_\w{16,}'
         || '|sb_secret_[\w-]+|xox[a-z]-[\w-]+|A[KS]IA[0-9A-Z]{16}|AIza[\w-]{30,})',
         '[secret]', 'g'
     );
@@ -27,12 +28,14 @@ begin
     -- The look-arounds keep UUIDs, timestamps and decimals readable.
     v_text := regexp_replace(v_text, '(?<![\w-])\d{3}[- ]\d{2}[- ]\d{4}(?![\w-])', '[ssn]', 'g');
     v_text := regexp_replace(
-        v_text, '(?<![\w.+-])([2-6]\d{12,18}|\d{4}([ -]\d{4}){2}[ -]\d{1,4}([ -]\d{3})?|\d{4}[ -]\d{6}[ -]\d{4,5})(?![\w-])',
+        v_text,
+        '(?<![\w.+-])([2-6]\d{12,18}|\d{4}([ -]\d{4}){2}[ -]\d{1,4}([ -]\d{3})?|\d{4}[ -]\d{6}[ -]\d{4,5})(?![\w-])',
         '[card]', 'g'
     );
     v_text := regexp_replace(
         v_text,
-        '(?<![\w:.-])(\+\d([ .()-]{0,2}\d){7,14}|(1[ .-])?(\(\d{3}\) ?|\d{3}[ .-])\d{3}[ .-]\d{4}|0\d{2,4}[ /]\d{3,4} ?\d{3,4})(?!\w)',
+        '(?<![\w:.-])(\+\d([ .()-]{0,2}\d){7,14}|(1[ .-])?(\(\d{3}\) ?|\d{3}[ .-])\d{3}[ .-]\d{4}'
+        || '|0\d{2,4}[ /]\d{3,4} ?\d{3,4})(?!\w)',
         '[phone]', 'g'
     );
     return case when length(v_text) > 1000 then left(v_text, 997) || '...' else v_text end;

@@ -11,9 +11,11 @@ begin
     if not found or (v_settings.worker_running and not fw_private.semaphore_is_stuck(v_settings)) then
         return false;
     end if;
-    update public.fw_module_settings set worker_running = true, worker_id = p_worker_id, worker_last_run_at = fw_private.clock()
+    update public.fw_module_settings
+    set worker_running = true, worker_id = p_worker_id, worker_last_run_at = fw_private.clock()
     where organization_id = p_organization_id;
-    update fw_private.workers set only_organization_id = p_organization_id, claims_left = v_settings.fw_worker_batch_size, claimed = '{}'
+    update fw_private.workers
+    set only_organization_id = p_organization_id, claims_left = v_settings.fw_worker_batch_size, claimed = '{}'
     where id = p_worker_id;
     return true;
 end

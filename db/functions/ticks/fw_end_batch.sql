@@ -14,7 +14,10 @@ begin
         'dlqRouted', count(*) filter (where exists (
             select from public.fw_dead_letters as d where d.execution_id = e.id and d.failed_at >= v_worker.started_at
         )),
-        'errors', coalesce(jsonb_agg(e.id || ': ' || coalesce(e.last_error, e.status) order by e.id) filter (where e.has_failed), '[]')
+        'errors',
+        coalesce(
+            jsonb_agg(e.id || ': ' || coalesce(e.last_error, e.status) order by e.id) filter (where e.has_failed), '[]'
+        )
     ) into v_result
     from (
         select x.id, x.status, x.last_error, x.status = 'retry_pending' or x.outcome is not null as has_failed
@@ -28,4 +31,5 @@ begin
     return v_result;
 end
 $$;
-comment on function public.fw_end_batch is 'Releases the semaphore that the worker holds, and returns how its batch went.';
+comment on function public.fw_end_batch is
+'Releases the semaphore that the worker holds, and returns how its batch went.';

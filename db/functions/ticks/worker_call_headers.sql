@@ -9,6 +9,8 @@ begin
         execute format('select decrypted_secret from %s where name = $1', to_regclass('vault.decrypted_secrets'))
         into v_key using p_secret_name;
     end if;
-    return jsonb_strip_nulls(jsonb_build_object('Content-Type', 'application/json', 'authorization', 'Bearer ' || v_key));
+    return jsonb_strip_nulls(
+        jsonb_build_object('Content-Type', 'application/json', 'authorization', 'Bearer ' || v_key)
+    );
 end
 $$;

@@ -1,6 +1,8 @@
 -- Fills a compiled template's holes. Values are put in and never looked at again, so data cannot act as a template.
 -- p_known holds variables that need no look-up, by their root or by their whole text.
-create or replace function fw_private.render(p_template jsonb, p_holes jsonb, p_execution_id uuid, p_known jsonb default '{}')
+create or replace function fw_private.render(
+    p_template jsonb, p_holes jsonb, p_execution_id uuid, p_known jsonb default '{}'
+)
 returns fw_private.rendered
 language plpgsql stable set search_path = ''
 as $$

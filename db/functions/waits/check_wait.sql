@@ -4,7 +4,9 @@ language plpgsql set search_path = ''
 as $$
 declare
     v_type constant text := p_step.suspension_data ->> 'type';
-    v_due_at constant timestamptz := coalesce(p_step.suspension_data ->> 'wake_at', p_step.suspension_data ->> 'deadline')::timestamptz;
+    v_due_at constant timestamptz := coalesce(
+        p_step.suspension_data ->> 'wake_at', p_step.suspension_data ->> 'deadline'
+    )::timestamptz;
     v_event public.fw_domain_events;
     v_child public.fw_workflow_executions;
 begin
@@ -20,13 +22,16 @@ begin
         perform fw_private.end_wait(p_step, v_child.output);
     elsif v_child.completed_at is not null then
         perform fw_private.fail_step(
-            p_step, format('subflow "%s" ended as %s', v_child.workflow_name, v_child.status) || coalesce(': ' || v_child.last_error, ''),
+            p_step,
+            format('subflow "%s" ended as %s', v_child.workflow_name, v_child.status)
+                || coalesce(': ' || v_child.last_error, ''),
             case when v_child.status = 'timed_out' then 'expired' else 'permanent' end
         );
     elsif v_due_at <= fw_private.clock() then
         perform fw_private.end_wait(p_step, null, p_timed_out => v_type <> 'sleep');
     else
-        update public.fw_execution_steps set due_at = v_due_at where id = p_step.id and due_at is distinct from v_due_at;
+        update public.fw_execution_steps set due_at = v_due_at
+        where id = p_step.id and due_at is distinct from v_due_at;
         return false;
     end if;
     return true;

@@ -12,7 +12,8 @@ begin
 
     if p_timed_out and p_step.kind <> 'inner' then
         perform fw_private.fail_step(
-            p_step, case when p_step.kind = 'approval' then 'timed out with no decision' else 'timed out with no event' end,
+            p_step,
+            case when p_step.kind = 'approval' then 'timed out with no decision' else 'timed out with no event' end,
             'expired'
         );
         return;

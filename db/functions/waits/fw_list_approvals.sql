@@ -1,7 +1,7 @@
 create or replace function public.fw_list_approvals(p_organization_id uuid, p_limit integer default 100)
 returns table (
-    execution_id uuid, workflow_name text, node_id text, input_data jsonb, requested_at timestamptz, deadline timestamptz,
-    can_decide boolean
+    execution_id uuid, workflow_name text, node_id text, input_data jsonb, requested_at timestamptz,
+    deadline timestamptz, can_decide boolean
 )
 language plpgsql stable security definer set search_path = ''
 as $$

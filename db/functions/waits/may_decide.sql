@@ -4,7 +4,8 @@ as $$
 begin
     return fw_private.caller_is_service() or (
         public.fw_has_org_permission(p_organization_id, p_suspension ->> 'role') and (
-            p_suspension -> 'approvers' = 'null' or lower(p_suspension ->> 'approvers')::jsonb ? fw_private.caller_id()::text
+            p_suspension -> 'approvers' = 'null'
+                or lower(p_suspension ->> 'approvers')::jsonb ? fw_private.caller_id()::text
         )
     );
 end

@@ -9,10 +9,13 @@ begin
     select d.* into v_event
     from public.fw_domain_events as d
     where d.organization_id = p_step.organization_id and d.topic = p_step.wait_topic
-        and d.created_at > (select e.created_at from public.fw_workflow_executions as e where e.id = p_step.execution_id)
+        and d.created_at > (
+            select e.created_at from public.fw_workflow_executions as e where e.id = p_step.execution_id
+        )
         and d.created_at <= coalesce((p_step.suspension_data ->> 'deadline')::timestamptz, 'infinity')
         and not exists (
-            select from public.fw_execution_steps as s where s.event_id = d.id and s.execution_id = p_step.execution_id offset 0
+            select from public.fw_execution_steps as s
+            where s.event_id = d.id and s.execution_id = p_step.execution_id offset 0
         )
     order by d.created_at
     limit 1;

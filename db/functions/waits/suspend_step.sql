@@ -1,4 +1,5 @@
--- A handler has asked to sleep or to wait for an event. The wait is an inner step; when it ends, the handler runs again.
+-- A handler has asked to sleep or to wait for an event. The wait is an inner step; when it ends, the handler runs
+-- again.
 create or replace function fw_private.suspend_step(p_step public.fw_execution_steps, p_report fw_private.report)
 returns void
 language plpgsql set search_path = ''
@@ -18,14 +19,16 @@ begin
         return;
     end if;
     insert into public.fw_execution_steps as s (
-        id, organization_id, execution_id, node_id, step_index, item_index, call_index, kind, parent_node_id, input_data,
-        started_at, created_at, updated_at
+        id, organization_id, execution_id, node_id, step_index, item_index, call_index, kind, parent_node_id,
+        input_data, started_at, created_at, updated_at
     ) values (
         fw_private.new_id(), p_step.organization_id, p_step.execution_id, p_step.node_id || '/' || p_report.name,
-        p_step.step_index, p_step.item_index, p_report.call_index, 'inner', p_step.node_id, p_report.wait, v_now, v_now, v_now
+        p_step.step_index, p_step.item_index, p_report.call_index, 'inner', p_step.node_id, p_report.wait, v_now, v_now,
+        v_now
     )
     on conflict (execution_id, node_id) do update
-        set status = 'pending', input_data = excluded.input_data, started_at = v_now, completed_at = null, updated_at = v_now
+        set status = 'pending', input_data = excluded.input_data, started_at = v_now, completed_at = null,
+            updated_at = v_now
         where s.status <> 'completed'
     returning s.* into v_inner;
 

@@ -23,7 +23,8 @@ begin
     end if;
     select
         array_agg(distinct r.execution_id) as ids, count(*) filter (where r.type <> 'heartbeat') as expected,
-        array_agg(r) filter (where r.type = 'start') as starts, array_agg(r) filter (where r.type = 'checkpoint') as checkpoints,
+        array_agg(r) filter (where r.type = 'start') as starts,
+        array_agg(r) filter (where r.type = 'checkpoint') as checkpoints,
         array_agg(r) filter (where r.type in ('fail', 'timeout', 'suspend', 'release')) as setbacks
     into v_count
     from unnest(p_held) as r;

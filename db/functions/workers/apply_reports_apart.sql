@@ -19,7 +19,9 @@ begin
             end if;
             perform fw_private.quarantine(v_group.execution_id, sqlerrm);
             v_replies := v_replies
-                || array(select fw_private.reply_to('lost', r.report_index, r.execution_id) from unnest(v_group.reports) as r);
+                || array(
+                    select fw_private.reply_to('lost', r.report_index, r.execution_id) from unnest(v_group.reports) as r
+                );
         end;
     end loop;
     return v_replies;

@@ -15,7 +15,9 @@ begin
                 p_report.retry_after_seconds
             );
         when 'timeout' then
-            perform fw_private.fail_step(v_step, format('timed out after %s seconds', v_step.timeout_seconds), 'timeout');
+            perform fw_private.fail_step(
+                v_step, format('timed out after %s seconds', v_step.timeout_seconds), 'timeout'
+            );
         when 'suspend' then
             perform fw_private.suspend_step(v_step, p_report);
         when 'release' then

@@ -10,12 +10,15 @@ begin
         select row(
             'run', null, s.execution_id, e.lease_token, s.node_id, s.run, s.organization_id, e.workflow_name, s.handler,
             s.retry_count - s.forgiven_count + 1, s.input_data,
-            case when s.run > 1 or num_nonnulls(s.timeout_seconds, s.secrets, e.trace_parent) > 0 then jsonb_build_object(
+            case when s.run > 1 or num_nonnulls(s.timeout_seconds, s.secrets, e.trace_parent) > 0
+            then jsonb_build_object(
                 'timeout_seconds', s.timeout_seconds, 'secrets', s.secrets, 'trace_parent', e.trace_parent,
                 'checkpoints', (
                     select jsonb_object_agg(
                         substr(c.node_id, length(s.node_id) + 2),
-                        jsonb_build_object('output', c.output_data, 'timed_out', coalesce(c.suspension_data -> 'timed_out', 'false'))
+                        jsonb_build_object(
+                            'output', c.output_data, 'timed_out', coalesce(c.suspension_data -> 'timed_out', 'false')
+                        )
                     )
                     from public.fw_execution_steps as c
                     -- "0" follows "/", so this is every id that begins with the step's own and a slash.

@@ -5,8 +5,8 @@
 create or replace function public.fw_exchange(
     p_worker_id uuid, p_reports jsonb default '[]', p_capacity integer default 0, p_resend boolean default false
 ) returns table (
-    type text, report_index integer, execution_id uuid, lease_token uuid, node_id text, run integer, organization_id uuid,
-    workflow text, handler text, attempt integer, data jsonb, details jsonb
+    type text, report_index integer, execution_id uuid, lease_token uuid, node_id text, run integer,
+    organization_id uuid, workflow text, handler text, attempt integer, data jsonb, details jsonb
 )
 language plpgsql security definer set search_path = ''
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
@@ -35,7 +35,9 @@ begin
             select s.id
             from public.fw_workflow_executions as e
             cross join lateral (
-                select x.id from public.fw_execution_steps as x where x.execution_id = e.id and x.status = 'running' offset 0
+                select x.id
+                from public.fw_execution_steps as x
+                where x.execution_id = e.id and x.status = 'running' offset 0
             ) as s
             where e.leased_at is not null and e.worker_id = p_worker_id and e.lease_expires_at > fw_private.clock()
         )));

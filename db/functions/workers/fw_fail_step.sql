@@ -8,7 +8,9 @@ begin
     perform fw_private.require_service();
     perform fw_private.checkpoint_step(
         p_execution_id, p_organization_id, p_lease_token, coalesce(p_node_id, ''),
-        jsonb_build_object('type', 'fail', 'error', p_error, 'permanent', p_permanent, 'retry_after_seconds', p_retry_after_seconds)
+        jsonb_build_object(
+            'type', 'fail', 'error', p_error, 'permanent', p_permanent, 'retry_after_seconds', p_retry_after_seconds
+        )
     );
     return fw_private.is_leased(p_execution_id, p_lease_token);
 end

@@ -8,7 +8,8 @@ begin
     return query
     select
         s.node_id, s.step_index, s.retry_count,
-        s.resume_as is null and (s.awaiting is not null or s.status <> 'failed' or s.retry_count - s.forgiven_count < coalesce(
+        s.resume_as is null
+            and (s.awaiting is not null or s.status <> 'failed' or s.retry_count - s.forgiven_count < coalesce(
             ((fw_private.node_of(p_execution_id, s.node_id)).retry -> 'max_attempts')::integer, 5
         ))
     from public.fw_execution_steps as s

@@ -11,10 +11,14 @@ begin
         perform fw_private.refuse(400, 'a lease lasts from 2 to 86,400 seconds');
     end if;
     insert into fw_private.workers (id, name, handlers, lease_seconds, started_at, last_seen_at)
-    values (p_worker_id, p_name, array_remove(p_handlers, null), p_lease_seconds, fw_private.clock(), fw_private.clock() - interval '1 second')
+    values (
+        p_worker_id, p_name, array_remove(p_handlers, null), p_lease_seconds, fw_private.clock(),
+        fw_private.clock() - interval '1 second'
+    )
     on conflict (id) do update set
-        name = excluded.name, handlers = excluded.handlers, lease_seconds = excluded.lease_seconds, last_seen_at = excluded.last_seen_at;
+        name = excluded.name, handlers = excluded.handlers, lease_seconds = excluded.lease_seconds,
+        last_seen_at = excluded.last_seen_at;
 end
 $$;
 comment on function public.fw_register_worker is
-'Announces a worker and its handlers. The name stands for its process; a null lease takes each organization''s setting.';
+'Announces a worker and its handlers. The name stands for its process; a null lease takes each tenant''s setting.';

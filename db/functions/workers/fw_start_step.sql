@@ -7,8 +7,11 @@ declare
     v_reply fw_private.reply;
 begin
     perform fw_private.require_service();
-    v_reply := fw_private.checkpoint_step(p_execution_id, p_organization_id, p_lease_token, p_node_id, '{"type": "start"}');
-    return query select v_reply.node_id, v_reply.handler, v_reply.attempt, v_reply.data, v_reply.details where v_reply.type = 'run';
+    v_reply := fw_private.checkpoint_step(
+        p_execution_id, p_organization_id, p_lease_token, p_node_id, '{"type": "start"}'
+    );
+    return query select v_reply.node_id, v_reply.handler, v_reply.attempt, v_reply.data, v_reply.details
+    where v_reply.type = 'run';
 end
 $$;
 comment on function public.fw_start_step is

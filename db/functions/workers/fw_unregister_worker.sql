@@ -6,4 +6,5 @@ begin
     delete from fw_private.workers where id = p_worker_id;
 end
 $$;
-comment on function public.fw_unregister_worker is 'Says that a worker has stopped. Leases it still holds run out by themselves.';
+comment on function public.fw_unregister_worker is
+'Says that a worker has stopped. Leases it still holds run out by themselves.';

@@ -12,7 +12,8 @@ declare
 begin
     select
         array_agg(row(
-            r.type, r.execution_id, r.lease_token, r.node_id, r.run, r.output, r.error, r.permanent, r.retry_after_seconds,
+            r.type, r.execution_id, r.lease_token, r.node_id, r.run, r.output, r.error, r.permanent,
+            r.retry_after_seconds,
             r.name, r.call_index, r.duration_ms, r.wait, r.report_index, e.organization_id, e.version_id
         )::fw_private.report) filter (where e.organization_id is not null),
         array_agg(r) filter (where e.organization_id is null),
@@ -33,7 +34,9 @@ begin
         return;
     end if;
 
-    select array_agg(fw_private.reply_to(case when e.is_live then 'busy' else 'lost' end, r.report_index, r.execution_id))
+    select array_agg(
+        fw_private.reply_to(case when e.is_live then 'busy' else 'lost' end, r.report_index, r.execution_id)
+    )
     into replies
     from unnest(v_not_held) as r
     left join lateral (

@@ -1,4 +1,6 @@
-create or replace function fw_private.note_presence(p_worker fw_private.workers, p_leased fw_private.settled_node[], p_is_beat boolean)
+create or replace function fw_private.note_presence(
+    p_worker fw_private.workers, p_leased fw_private.settled_node[], p_is_beat boolean
+)
 returns void
 language plpgsql set search_path = ''
 as $$

@@ -1,4 +1,6 @@
-create or replace function fw_private.offer_of(p_worker fw_private.workers, p_capacity integer, p_isolates_errors boolean)
+create or replace function fw_private.offer_of(
+    p_worker fw_private.workers, p_capacity integer, p_isolates_errors boolean
+)
 returns fw_private.offer
 language plpgsql stable set search_path = ''
 as $$

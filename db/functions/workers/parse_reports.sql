@@ -11,7 +11,8 @@ begin
     select
         array_agg(row(
             case when r.problem is null then r.type else 'fail' end, r.execution_id, r.lease_token, r.node_id, r.run,
-            case when r.problem is null then r.output end, coalesce(r.problem, r.error), r.permanent or r.problem is not null,
+            case when r.problem is null then r.output end, coalesce(r.problem, r.error),
+            r.permanent or r.problem is not null,
             r.retry_after_seconds, r.name, r.call_index, r.duration_ms, r.wait, r.ordinality - 1, null, null
         )::fw_private.report),
         min(r.ordinality - 1) filter (

@@ -6,7 +6,8 @@ begin
     -- Limits are checked by locking and then counting, which needs each statement to see what is committed.
     if current_setting('transaction_isolation') <> 'read committed' then
         perform fw_private.refuse(
-            400, 'workers need READ COMMITTED: alter their role to set default_transaction_isolation = ''read committed'''
+            400,
+            'workers need READ COMMITTED: alter their role to set default_transaction_isolation = ''read committed'''
         );
     end if;
 end

@@ -4,7 +4,8 @@ language plpgsql set search_path = ''
 as $$
 declare
     v_step constant public.fw_execution_steps := fw_private.find_step(p_report.execution_id, coalesce(
-        p_report.node_id, (select s.node_id from fw_private.steps_awaiting(p_report.execution_id, 'worker') as s limit 1)
+        p_report.node_id,
+        (select s.node_id from fw_private.steps_awaiting(p_report.execution_id, 'worker') as s limit 1)
     ));
 begin
     if v_step.awaiting = 'worker' then

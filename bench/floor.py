@@ -17,22 +17,28 @@ language plpgsql set enable_seqscan = off as $$
 declare
     v_messages bigint[];
 begin
-    update fw_execution_steps set status = 'completed', output_data = '1', completed_at = now(), duration_ms = 0
+    update fw_execution_steps set
+        status = 'completed', output_data = '1', completed_at = now(), duration_ms = 0
     where execution_id = any(p_ids) and node_id = 'n' || (p_index - 1);
     with leased as (
         update fw_workflow_executions set
             status = case when p_index > p_last then 'completed' else 'running' end, lease_token = id,
-            lease_expires_at = now() + interval '30 seconds', completed_at = case when p_index > p_last then now() end
+            lease_expires_at = now() + interval '30 seconds',
+            completed_at = case when p_index > p_last then now() end
         where id = any(p_ids) returning id, organization_id, message_id
     ), started as (
-        insert into fw_execution_steps (organization_id, execution_id, node_id, step_index, status, input_data, started_at)
-        select organization_id, id, 'n' || p_index, p_index, 'running', '1', now() from leased where p_index <= p_last
+        insert into fw_execution_steps (
+            organization_id, execution_id, node_id, step_index, status, input_data, started_at
+        )
+        select organization_id, id, 'n' || p_index, p_index, 'running', '1', now()
+        from leased where p_index <= p_last
     )
     select array_agg(message_id) into v_messages from leased;
     if p_index > p_last then
         delete from pgmq.q_workflow_execution_queue where msg_id = any(v_messages);
     else
-        update pgmq.q_workflow_execution_queue set vt = now() + interval '30 seconds' where msg_id = any(v_messages);
+        update pgmq.q_workflow_execution_queue set vt = now() + interval '30 seconds'
+        where msg_id = any(v_messages);
     end if;
 end
 $$

@@ -9,6 +9,7 @@ import psycopg
 from bench import large_database as large
 from bench.engines.stepwell_engine import CONCURRENCY, Stepwell, chain
 from bench.harness import STEPS, expect, ratio, settle, show
+from bench.resources import BACKENDS
 from bench.throughput import OURS, run
 from stepwell import Client
 from tests.py.support import query, scalar, wait_until
@@ -123,8 +124,7 @@ def four_workers(bench):
             for _ in range(3):
                 Client(connection).start_many(engine.organization, "chain", [{"input": 1}] * OURS)
         time.sleep(2)
-        connections = "select count(*) from pg_stat_activity where datname = current_database() and query ~ 'fw_exchange|^listen' and pid <> pg_backend_pid()"
-        show("Connections of the four", [scalar(engine.url, connections)], "")
+        show("Connections of the four", [len(query(engine.url, BACKENDS))], "")
         wait_until(engine.is_drained, interval=0.5, timeout=600)
         show("Four worker processes", [engine.checked_rate(3 * OURS)], "steps/s")
         shares = query(engine.url, "select count(*) from fw_workflow_executions group by worker_id")

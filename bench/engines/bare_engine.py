@@ -9,7 +9,8 @@ from bench.harness import process
 
 START = "with job as (insert into jobs default values) select pg_notify('jobs', '')"
 CLAIM = """
-update jobs set taken = true where id = (select id from jobs where not taken order by id limit 1 for update skip locked)
+update jobs set taken = true
+where id = (select id from jobs where not taken order by id limit 1 for update skip locked)
 returning id
 """
 

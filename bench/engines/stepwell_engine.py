@@ -89,7 +89,8 @@ class Stepwell(Engine):
         [(completed, right, seconds)] = query(
             self.url,
             """
-            select count(*), count(*) filter (where output::int = (trigger_data -> 'input')::int + %(steps)s and (
+            select count(*),
+                count(*) filter (where output::int = (trigger_data -> 'input')::int + %(steps)s and (
                     select count(*) from fw_execution_steps as s
                     where s.execution_id = e.id and s.status = 'completed' and s.node_id <> 'main'
                 ) = %(steps)s),

@@ -57,7 +57,7 @@ class _Session:
         self._selector.register(self.connection.fileno(), selectors.EVENT_READ)
 
     def is_usable(self) -> bool:
-        """Not after a fork, nor with something to read: an idle connection only ever hears that it is closed."""
+        """Not after a fork, nor with something to read: an idle connection only hears that it is closed."""
         return self._process_id == os.getpid() and not self._selector.select(0)
 
     def close(self) -> None:

@@ -7,6 +7,7 @@ declare
     v_now constant timestamptz := fw_private.clock();
     v_due record;
 begin
+    perform fw_private.replan_after_growth();
     select * into v_due from fw_private.next_due();
     if v_due.deadline <= v_now then
         perform fw_private.sweep('time_out_executions', array(

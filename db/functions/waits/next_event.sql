@@ -8,16 +8,18 @@ declare
 begin
     select d.* into v_event
     from public.fw_domain_events as d
-    where d.organization_id = p_step.organization_id and d.topic = p_step.wait_topic
-        and d.created_at > (
-            select e.created_at from public.fw_workflow_executions as e where e.id = p_step.execution_id
+    -- Written as a range over the topic, this can use no other index.
+    where d.organization_id = p_step.organization_id and d.topic <= p_step.wait_topic
+        and (d.topic, d.created_at) > (
+            p_step.wait_topic,
+            (select e.created_at from public.fw_workflow_executions as e where e.id = p_step.execution_id)
         )
         and d.created_at <= coalesce((p_step.suspension_data ->> 'deadline')::timestamptz, 'infinity')
         and not exists (
             select from public.fw_execution_steps as s
             where s.event_id = d.id and s.execution_id = p_step.execution_id offset 0
         )
-    order by d.created_at
+    order by d.topic, d.created_at
     limit 1;
     return v_event;
 end

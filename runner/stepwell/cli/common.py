@@ -8,6 +8,7 @@ import os
 import pkgutil
 import re
 from collections.abc import Callable, Mapping
+from difflib import get_close_matches
 from typing import Any, TypeVar
 
 import click
@@ -84,12 +85,23 @@ class CommandGroup(click.Group):
         command: click.Command | None = pkgutil.resolve_name(target) if target else None
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        # click suggests only commands that are imported already.
+        is_unknown = args[0] not in self._lazy_commands and not ctx.resilient_parsing
+        if is_unknown and (close := get_close_matches(args[0], self._lazy_commands, n=2)):
+            ctx.fail(f"No such command {args[0]!r}. Did you mean {' or '.join(map(repr, close))}?")
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
         except (StepwellError, psycopg.Error) as error:
             line = " ".join(_describe(error).split())
             raise click.ClickException(_without_password(line)) from None
+        except UnicodeEncodeError as error:
+            raise click.ClickException(f"{error.object[:100]!a} is not valid {error.encoding} text") from None
 
 
 def _describe(error: Exception) -> str:

@@ -6,7 +6,7 @@ from uuid import UUID
 import click
 
 from stepwell.cli.common import connect, database_option
-from stepwell.cli.organizations_lookup import resolve_organization
+from stepwell.cli.lookups import resolve_organization
 from stepwell.client import Client
 from stepwell.definition_files import DefinitionFile, DefinitionFileError, read_definition_file
 from stepwell.errors import InvalidInput
@@ -14,7 +14,7 @@ from stepwell.errors import InvalidInput
 
 @click.command()
 @click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=click.Path(readable=False))
-@click.option("--org", metavar="ID", help="The organization to publish for, by id or name.")
+@click.option("--org", metavar="NAME|ID", help="The organization to publish for.")
 @click.option("--shared", is_flag=True, help="Publish for every organization that has none of that name.")
 @click.option("--check", is_flag=True, help="Validate against the database and publish nothing.")
 @database_option

@@ -1,20 +1,47 @@
 """Reading rows, and finding what an operator means by a name or an id."""
 
+from difflib import get_close_matches
 from typing import Any
 from uuid import UUID
 
 import psycopg
 from psycopg.rows import dict_row
 
-from stepwell.cli.organizations_lookup import resolve_organization
 from stepwell.errors import NotFound, StepwellError
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 Row = dict[str, Any]
 
+_MAX_COMPARED_NAMES = 1000
+
 
 def rows(connection: Connection, statement: str, *positional: object, **named: object) -> list[Row]:
     return connection.cursor(row_factory=dict_row).execute(statement, named or positional).fetchall()
+
+
+def resolve_organization(connection: Connection, id_or_name: str) -> UUID:
+    """An id wins over a name, and an exact name over one that differs in letter case."""
+    found = connection.execute(
+        """
+        select id from public.pf_organizations
+        where id = %(id)s or lower(name) = lower(%(name)s)
+        order by (id = %(id)s) is true desc, name = %(name)s desc
+        fetch first row with ties
+        """,
+        {"id": _as_uuid(id_or_name), "name": id_or_name},
+    ).fetchall()
+    ids: list[UUID] = sorted(row[0] for row in found)
+    if len(ids) == 1:
+        return ids[0]
+    if ids:
+        listed = ", ".join(map(str, ids[:5]))
+        raise StepwellError(
+            f"{len(ids)} organizations are named {id_or_name!r}: give an id, such as {listed}"
+        )
+    names = connection.execute("select name from public.pf_organizations limit %s", [_MAX_COMPARED_NAMES])
+    close = get_close_matches(id_or_name, [row[0] for row in names], n=1)
+    advice = f"; did you mean {close[0]!r}?" if close else ""
+    raise StepwellError(f"no organization has the id or name {id_or_name!r}{advice}")
 
 
 def one_organization(connection: Connection, id_or_name: str | None) -> UUID:
@@ -70,3 +97,10 @@ def _owner(connection: Connection, statement: str, noun: str, row_id: UUID) -> U
         raise NotFound(f"there is no {noun} {row_id}")
     organization_id: UUID = found[0]
     return organization_id
+
+
+def _as_uuid(text: str) -> UUID | None:
+    try:
+        return UUID(text.strip())
+    except ValueError:
+        return None

@@ -23,6 +23,12 @@ _UNSERVED = """
 select handler, sum(executions)::bigint as executions, min(waiting_since) as waiting_since
 from public.fw_list_unserved_handlers(%s) group by handler order by handler
 """
+_PAUSED = """
+select o.id, o.name from public.pf_organizations as o
+inner join public.fw_module_settings as s on s.organization_id = o.id
+where not s.fw_execution_worker_enabled and (%(org)s::uuid is null or o.id = %(org)s)
+order by o.name, o.id
+"""
 
 
 @click.command()
@@ -38,10 +44,12 @@ def stats(org: str | None, workflow: str | None, since: timedelta, as_json: bool
         window = {"org": organization_id, "workflow": workflow, "since": since}
         [queue] = rows(connection, "select * from public.fw_get_queue_stats(%s)", organization_id)
         unserved = rows(connection, _UNSERVED, organization_id)
+        paused = rows(connection, _PAUSED, org=organization_id)
         workflows = rows(connection, _WORKFLOWS, **window)
         nodes = [] if workflow is None else rows(connection, _NODES, **window)
     if as_json:
-        print_json({"queue": queue, "unserved_handlers": unserved, "workflows": workflows, "nodes": nodes})
+        hold_ups = {"unserved_handlers": unserved, "paused_organizations": paused}
+        print_json({"queue": queue, **hold_ups, "workflows": workflows, "nodes": nodes})
         return
 
     oldest = f", the oldest for {describe(timedelta(seconds=queue['oldest_due_seconds'] or 0))}"
@@ -56,12 +64,16 @@ def stats(org: str | None, workflow: str | None, since: timedelta, as_json: bool
         say(f"{label:13} {describe(queue[key])}")
     for row in unserved:
         say(f"Unserved      {row['handler']}, needed by {counted(row['executions'], 'execution')}")
-    _print_outcomes(workflows, "WORKFLOW", "workflow_name", "executions", since)
+    for row in paused:
+        say(f"Paused        {row['name']}")
+    of_workflow = "" if workflow is None else f" of {workflow!r}"
+    nothing = f"No execution{of_workflow} was created in the last {describe(since)}."
+    _print_outcomes(workflows, "WORKFLOW", "workflow_name", "executions", empty=nothing)
     if nodes:
-        _print_outcomes(nodes, "STEP", "node_id", "steps", since)
+        _print_outcomes(nodes, "STEP", "node_id", "steps")
 
 
-def _print_outcomes(found: list[Row], heading: str, name: str, total: str, since: timedelta) -> None:
+def _print_outcomes(found: list[Row], heading: str, name: str, total: str, *, empty: str = "") -> None:
     click.echo()
     print_table(
         [
@@ -85,5 +97,5 @@ def _print_outcomes(found: list[Row], heading: str, name: str, total: str, since
             ]
             for row in found
         ),
-        empty=f"No execution was created in the last {describe(since)}.",
+        empty=empty,
     )

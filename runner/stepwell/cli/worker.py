@@ -2,6 +2,8 @@
 
 import asyncio
 import json
+import math
+from typing import Any
 
 import click
 
@@ -10,6 +12,17 @@ from stepwell.cli.load_app import load_app
 from stepwell.logs import log_json_to_stderr
 from stepwell.worker.continuous import DEFAULT_CONCURRENCY, DEFAULT_DRAIN_SECONDS, Worker
 from stepwell.worker.tick import DEFAULT_BUDGET_SECONDS, run_tick
+
+
+class _Seconds(click.FloatRange):
+    """NaN passes a range's comparisons, and then no deadline is ever met."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        seconds: float = super().convert(value, param, ctx)
+        if math.isnan(seconds):
+            self.fail(f"{value!r} is not a number.", param, ctx)
+        return seconds
+
 
 log_level_option = click.option(
     "--log-level",
@@ -37,7 +50,7 @@ _lease_option = click.option(
 @_lease_option
 @click.option(
     "--drain-seconds",
-    type=click.FloatRange(0),
+    type=_Seconds(0),
     default=DEFAULT_DRAIN_SECONDS,
     show_default=True,
     help="How long handlers get to finish after SIGTERM.",
@@ -59,7 +72,7 @@ def worker(
 @click.argument("target", metavar="MODULE:APP")
 @click.option(
     "--budget-seconds",
-    type=click.FloatRange(1),
+    type=_Seconds(1),
     default=DEFAULT_BUDGET_SECONDS,
     show_default=True,
     help="Steps still running after this long are handed back.",
@@ -68,7 +81,10 @@ def worker(
 @log_level_option
 @database_option
 def tick(target: str, budget_seconds: float, lease_seconds: int | None, log_level: str) -> None:
-    """Handle one batch for each organization with due work, and print the result as JSON."""
+    """Run the scheduled worker once.
+
+    It handles one batch for each organization with due work, and prints the result as JSON.
+    """
     app = load_app(target)
     log_json_to_stderr(log_level)
     answer, error = asyncio.run(

@@ -90,10 +90,12 @@ def test_a_failed_compensation_is_pointed_out(operator):
 def test_a_paused_organization_waits_until_it_is_resumed(operator):
     assert operator.out("pause") == "Paused Acme"
     assert [row["paused"] for row in operator.json("orgs", "list")] == [True]
+    assert "Paused        Acme" in operator.out("stats")
     with operator.worker():
         waited = operator.json("start", "echo", "--wait", "--timeout", "0.3s", code=4)
         assert "Its organization is paused" in operator.why(waited["id"])
         assert operator.json("resume")["paused"] is False
+        assert operator.json("stats")["paused_organizations"] == []
         operator.until(waited["id"], "completed")
 
 
@@ -159,6 +161,7 @@ def test_rules_and_forms_refuse_what_is_wrong(operator):
 def test_stats_count_the_queue_the_workflows_and_their_steps(operator):
     operator.publish("orphan", {"id": "a", "handler": "absent"})
     assert "No execution was created in the last 1.0 d" in operator.run("stats").stderr
+    assert "No execution of 'typo' was" in operator.run("stats", "--workflow", "typo").stderr
     operator.run("start", "orphan")
     with operator.worker():
         operator.run("start", "shaky", "--wait", code=3)

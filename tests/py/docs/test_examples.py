@@ -2,7 +2,7 @@ import pytest
 
 from tests.py.docs.pages import run_page
 
-PAGES = ["cli", "definitions", "first-workflow", "runbook", "sql", "testing", "triggers"]
+PAGES = ["cli", "definitions", "first-workflow", "python", "runbook", "sql", "testing", "triggers"]
 
 
 @pytest.mark.parametrize("page", PAGES)

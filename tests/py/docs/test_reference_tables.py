@@ -1,18 +1,23 @@
 """The pages' tables say what the code does."""
 
+import ast
+import dataclasses
+import inspect
 import json
 import re
 
 import click
 import pytest
 
-from stepwell import App, Client, InvalidInput
+import stepwell
+from stepwell import App, AsyncContext, Client, Context, InvalidInput, Worker
 from stepwell.cli import main
 from stepwell.testing.sandbox import Run
 from tests.py.docs.pages import code_spans, read_page, table_rows
 from tests.py.support import query
 
 DEFINITIONS = "docs/definitions.md"
+PYTHON = "docs/python.md"
 
 
 def commands(group, prefix=""):
@@ -109,3 +114,31 @@ def test_every_member_of_the_sandbox_is_listed(sandbox):
         rows = table_rows("docs/testing.md", f"`{type(instance).__name__}`")
         listed = {code.partition("(")[0] for row in rows for code in code_spans(row[0])}
         assert listed == {name for name in dir(instance) if not name.startswith("_")}
+
+
+def as_called(name, member):
+    """`name(a, b=None)` for a method, and the bare name for a property."""
+    if not callable(member):
+        return name
+    _, *parameters = inspect.signature(member).parameters.values()
+    return name + str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters]))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cls"),
+    [("App", App), ("Context", Context), ("Context", AsyncContext), ("Client", Client), ("Worker", Worker)],
+)
+def test_every_method_of_the_python_api_is_listed_with_its_arguments(heading, cls):
+    listed = {code for row in table_rows(PYTHON, f"`{heading}`") for code in code_spans(row[0])}
+    assert listed == {as_called(*member) for member in inspect.getmembers(cls) if member[0][0] != "_"}
+
+
+def test_the_python_apis_names_fields_and_defaults_are_listed():
+    assert set(stepwell.__all__) <= set(re.findall(r"`(\w+)", read_page(PYTHON)))
+    for result, fields in table_rows(PYTHON, "Result"):
+        cls = getattr(stepwell, result.strip("`"))
+        assert code_spans(fields) == [field.name for field in dataclasses.fields(cls)]
+    defaults = {
+        name.strip("`"): ast.literal_eval(text) for name, text, _ in table_rows(PYTHON, "Worker option")
+    }
+    assert defaults == Worker.__init__.__kwdefaults__

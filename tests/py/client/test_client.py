@@ -70,7 +70,7 @@ def test_a_client_connects_at_its_first_call_and_then_says_what_is_wrong():
 
 @pytest.mark.parametrize(("ending", "kept"), [("commit", 1), ("rollback", 0)])
 def test_on_the_callers_connection_it_shares_the_callers_transaction(tenant, client, ending, kept):
-    counts = "select (select count(*) from fw_workflow_executions), (select count(*) from fw_domain_events)"
+    counts = "select count(*), (select count(*) from fw_domain_events) as events from fw_workflow_executions"
     with psycopg.connect(tenant.url, row_factory=dict_row, cursor_factory=psycopg.RawCursor) as connection:
         with Client(connection) as own:
             execution = own.start(tenant.id, "flow")
@@ -102,7 +102,10 @@ def test_start_many_keeps_order_and_keys_and_is_all_or_nothing(tenant, client):
     ]
     first, second, third = client.start_many(tenant.id, "flow", iter(starts))
 
-    row = "select trigger_data -> 'input', priority, next_retry_at = %s from fw_workflow_executions where id = %s"
+    row = (
+        "select trigger_data -> 'input' as input, priority, next_retry_at = %s as is_later"
+        " from fw_workflow_executions where id = %s"
+    )
     assert second == earlier
     assert tenant.rows(row, later, first) + tenant.rows(row, later, third) == [(1, 3, False), (3, 0, True)]
     assert client.start_many(tenant.id, "flow", []) == []

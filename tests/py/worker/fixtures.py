@@ -32,7 +32,7 @@ def app():
 
 @pytest.fixture
 def work(app):
-    """`work(tenant)` runs a worker in this process until the test ends. Name it after the database's fixture."""
+    """`work(tenant)` runs a worker in this process until the test ends. List it after `tenant`."""
     with ExitStack() as workers:
 
         def start(tenant, app=app, **options):

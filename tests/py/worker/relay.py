@@ -6,8 +6,8 @@ import socketserver
 import threading
 from urllib.parse import urlsplit
 
-# ReadyForQuery, outside a transaction: whatever came before it is committed.
-_READY = b"Z\x00\x00\x00\x05I"
+# ReadyForQuery ends each answer. Its last byte is I outside a transaction: what came before is committed.
+_READY = b"Z\x00\x00\x00\x05"
 
 
 class Relay(socketserver.ThreadingTCPServer):
@@ -35,9 +35,10 @@ class _Connection(socketserver.BaseRequestHandler):
             answer = b""
             while chunk := database.recv(65536):
                 answer += chunk
-                if not answer.endswith(_READY):
+                if not answer[:-1].endswith(_READY):
                     continue
-                if found := [marker for marker in self.server.markers if marker in answer]:
+                found = [marker for marker in self.server.markers if marker in answer]
+                if found and answer.endswith(b"I"):
                     self.server.markers.remove(found[0])
                     return
                 self.request.sendall(answer)

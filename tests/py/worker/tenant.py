@@ -9,7 +9,8 @@ from psycopg.rows import namedtuple_row
 from stepwell import Client
 from tests.py.support import wait_until
 
-PATIENCE = 8
+# Shorter than the default lease, so that no test passes just because a lease has run out.
+PATIENCE = 25
 AT_ONCE = {"initial_seconds": 0}
 
 

@@ -12,8 +12,8 @@ def leave_work_for_both_jobs(tenant):
         tenant.cancel(claimed.id)
     tenant.rows("update fw_execution_steps set status = 'running' where execution_id = %s", stray)
     tenant.rows(
-        "update fw_workflow_executions"
-        " set created_at = now() - interval '40 days', completed_at = now() - interval '40 days' where id = %s",
+        "update fw_workflow_executions set created_at = now() - interval '40 days',"
+        " completed_at = now() - interval '40 days' where id = %s",
         old,
     )
     return stray

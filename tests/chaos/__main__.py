@@ -10,7 +10,9 @@ from tests.chaos.run import FULL, SHORT, run_chaos
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.chaos", description=__doc__)
     parser.add_argument("--full", action="store_true", help="10,000 executions and 100 faults in all")
-    parser.add_argument("--seed", type=int, default=1, help="fixes the work and the faults, but not their timing")
+    parser.add_argument(
+        "--seed", type=int, default=1, help="fixes the work and the faults, but not their timing"
+    )
     parser.add_argument(
         "--without-fencing", action="store_true", help="break the throwaway database, to see the checks fail"
     )

@@ -1,4 +1,4 @@
-"""The workers' handlers. Each run of one leaves a line in the side-effect log, and returns a receipt for it."""
+"""The workers' handlers. Each run leaves a line in the side-effect log, and returns a receipt for it."""
 
 import asyncio
 import json
@@ -6,16 +6,20 @@ import os
 import random
 import time
 import uuid
+from pathlib import Path
 
 from stepwell import App, PermanentError
-from tests.chaos.workflows import RETRY
+from tests.chaos.trap import Trap
+from tests.chaos.workflows import MAY_BE_TRAPPED, RETRY
 
 app = App()
-_log = os.open(os.environ["CHAOS_EFFECTS"], os.O_WRONLY | os.O_APPEND | os.O_CREAT)
+_effects = Path(os.environ["CHAOS_EFFECTS"])
+_log = os.open(_effects, os.O_WRONLY | os.O_APPEND)
+_trap = Trap(_effects.parent)
 
 
 def effect(ctx, given, step=None):
-    """`given` holds outputs of earlier steps, or the execution's input. The result is one more than their sum."""
+    """`given` holds earlier steps' outputs, or the execution's input. The result is their sum plus one."""
     at = time.time()
     receipt = [ctx.execution_id, f"{ctx.node_id}/{step}" if step else ctx.node_id, uuid.uuid4().hex]
     given = [one for one in given if one]
@@ -33,6 +37,8 @@ def a_while():
 @app.handler("work")
 def work(ctx, input, step=None):
     result = effect(ctx, input, step)
+    if ctx.workflow in MAY_BE_TRAPPED:
+        _trap.walk_past()
     time.sleep(a_while())
     return result
 

@@ -8,7 +8,8 @@ from tests.chaos.workflows import BOOK, ENDINGS, UNDONE
 from tests.py.support import query, scalar
 
 _EXECUTIONS = """
-select id::text, workflow_name, status, output, last_error, parent_execution_id::text from fw_workflow_executions
+select id::text, workflow_name, status, output, last_error, parent_execution_id::text
+from fw_workflow_executions
 """
 _CHECKPOINTS = """
 select execution_id::text, node_id, output, date_part('epoch', pg_xact_commit_timestamp(xmin)) as committed_at
@@ -113,14 +114,19 @@ class Evidence:
             yield "a sql node's effect did not happen exactly once", (id, booked[id])
 
     def _wrong_compensations(self):
-        compensated = "select execution_id::text, node_id from fw_execution_steps where status = 'compensated'"
+        compensated = (
+            "select execution_id::text, node_id from fw_execution_steps where status = 'compensated'"
+        )
         marked = set(query(self._url, compensated))
         due = set()
         for id in self._of(*UNDONE):
             done = [node for node in UNDONE[self._expected[id][0]] if (id, node) in self._outputs]
             due |= {(id, node) for node in done}
             for first, second in pairwise((id, f"{node}:compensate") for node in done):
-                if any(run["at"] < self._committed_at.get(first, run["at"] + 1) for run in self._runs.get(second, [])):
+                if any(
+                    run["at"] < self._committed_at.get(first, run["at"] + 1)
+                    for run in self._runs.get(second, [])
+                ):
                     yield "compensations ran out of order", (first, second)
         ran = {(id, node.removesuffix(":compensate")) for id, node in self._runs if ":" in node}
         for step in (due ^ ran) | (due ^ marked):

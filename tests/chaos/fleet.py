@@ -44,11 +44,11 @@ class Fleet:
             self.thaws[process.pid].append(time.time())
             process.send_signal(signal.SIGCONT)
 
-    def awake(self):
-        return [p for p in self._processes if p not in self._thaw_at and self._has_started(p)]
-
     def is_whole(self):
-        return len(self.awake()) == _WORKERS
+        return sum(p not in self._thaw_at and self._has_started(p) for p in self._processes) == _WORKERS
+
+    def find(self, pid):
+        return next(process for process in self._processes if process.pid == pid)
 
     def kill(self, process):
         process.kill()

@@ -1,4 +1,4 @@
-"""A loopback relay between the workers and Postgres, which can lose an answer after its call has committed."""
+"""A loopback relay between the workers and Postgres, which can lose an answer after its commit."""
 
 import select
 import socket

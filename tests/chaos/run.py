@@ -1,5 +1,6 @@
 """One chaos run, on one queue path."""
 
+import re
 import tempfile
 import time
 from collections import Counter
@@ -11,6 +12,7 @@ from tests.chaos.checks import Evidence
 from tests.chaos.fleet import Fleet
 from tests.chaos.relay import Relay
 from tests.chaos.traffic import Traffic
+from tests.chaos.trap import Trap
 from tests.chaos.unfence import remove_fencing
 from tests.chaos.workflows import ENDINGS
 from tests.py.support import Cluster, query, scalar
@@ -28,11 +30,6 @@ SHORT = Size(executions=200, rounds=1, seconds_between_faults=1.2)
 FULL = Size(executions=5000, rounds=10, seconds_between_faults=2.2)
 _PATIENCE_SECONDS = 45
 
-_LEASE_HOLDERS = """
-select distinct split_part(w.name, ':', -1)::integer
-from fw_workflow_executions as e join fw_private.workers as w on w.id = e.worker_id
-where e.leased_at is not null
-"""
 _TERMINATE = """
 select pg_terminate_backend(pid) from pg_stat_activity
 where datname = current_database() and application_name = 'stepwell'
@@ -58,27 +55,28 @@ def run_chaos(size, seed, *, pgmq, fencing=True):
         traffic = Traffic(url, random, size.executions)
         faults = [fault for _ in range(size.rounds) for fault in random.sample(FAULTS, len(FAULTS))]
         with Fleet(url.replace(f":{cluster.port}/", f":{relay.port}/"), Path(directory), effects) as fleet:
-            storm = _Storm(cluster, url, relay, fleet, traffic, random)
+            storm = _Storm(cluster, url, relay, fleet, traffic, Trap(Path(directory)))
             storm.blow(faults, size.seconds_between_faults)
             storm.settle()
         evidence = Evidence(url, effects, traffic.expected(), fleet.thaws)
         problems = list(evidence.problems())
         problems += [("a worker exited by itself", log) for log in fleet.unprovoked_exits]
-        problems += [
-            ("Postgres broke a deadlock", line)
-            for line in cluster.log_file.read_text(errors="replace").splitlines()
-            if "deadlock detected" in line
-        ]
-        if len(traffic.ids) != size.executions or {name for name, _ in traffic.expected().values()} != set(ENDINGS):
+        # Workers repeat a call that fails, so a deadlock or a fault in the SQL would show nowhere else.
+        errors = re.findall(
+            "ERROR: +(?!canceling autovacuum)(.*)", cluster.log_file.read_text(errors="replace")
+        )
+        problems += [("Postgres raised an error", error) for error in errors]
+        workflows = {name for name, _ in traffic.expected().values()}
+        if len(traffic.ids) != size.executions or workflows != set(ENDINGS):
             problems.append(("not all the work was started", len(traffic.ids)))
     figures = {"executions started": len(traffic.ids), "faults": dict(storm.faults), **evidence.figures()}
     return figures | {"seconds": round(time.monotonic() - began)}, problems
 
 
 class _Storm:
-    def __init__(self, cluster, url, relay, fleet, traffic, random):
+    def __init__(self, cluster, url, relay, fleet, traffic, trap):
         self._cluster, self._url, self._relay = cluster, url, relay
-        self._fleet, self._traffic, self._random = fleet, traffic, random
+        self._fleet, self._traffic, self._trap = fleet, traffic, trap
         self._share = 0.0
         self.faults = Counter()
 
@@ -106,11 +104,10 @@ class _Storm:
         self._carry_on_until(lambda: time.time() > until)
 
     def _inflict(self, fault):
-        if fault in ("SIGKILL", "SIGSTOP"):
-            victim = self._carry_on_until(self._busy_worker)
-            if not victim:
-                raise RuntimeError(f"no worker has taken any work for {_PATIENCE_SECONDS} s")
-            (self._fleet.kill if fault == "SIGKILL" else self._fleet.freeze)(victim)
+        if fault == "SIGKILL":
+            self._strike_a_handler(self._fleet.kill)
+        elif fault == "SIGSTOP":
+            self._strike_a_handler(self._fleet.freeze)
         elif fault == "terminated connections":
             query(self._url, _TERMINATE)
         elif fault == "lost answers":
@@ -119,21 +116,22 @@ class _Storm:
             self._cluster.restart(immediate=True)
         self.faults[fault] += 1
 
-    def _busy_worker(self):
-        holders = {pid for (pid,) in query(self._url, _LEASE_HOLDERS)}
-        busy = [process for process in self._fleet.awake() if process.pid in holders]
-        if not busy:
-            # Otherwise an idle system would stay idle.
-            self._share += 0.001
-        return busy and self._random.choice(busy)
+    def _strike_a_handler(self, strike):
+        self._trap.set()
+        # Without more work an idle system would stay idle.
+        if not (pid := self._carry_on_until(self._trap.caught_pid, more_work=0.001)):
+            raise RuntimeError(f"no handler has run for {_PATIENCE_SECONDS} s")
+        strike(self._fleet.find(pid))
+        self._trap.release(pid)
 
     def _carry_on(self):
         self._fleet.tend()
         self._traffic.advance(self._share)
         time.sleep(0.15)
 
-    def _carry_on_until(self, condition):
+    def _carry_on_until(self, condition, more_work=0.0):
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while not (value := condition()) and time.monotonic() < deadline:
+            self._share += more_work
             self._carry_on()
         return value

@@ -1,14 +1,12 @@
-"""The application's side of a chaos run: it starts, emits, approves and cancels, and repeats what fails."""
+"""The application's side of a chaos run: it starts, emits, approves and cancels."""
 
 import heapq
 import time
 from collections import defaultdict
-from contextlib import suppress
 
 import psycopg
 
 from stepwell import Client
-from stepwell.errors import Conflict
 from tests.chaos.workflows import AWAIT_AN_EVENT, ENDINGS, GRAPHS, RETRY
 
 
@@ -19,14 +17,16 @@ class Traffic:
             self._organizations = [client.create_organization(f"Tenant {number}") for number in range(3)]
             for name, graph in GRAPHS.items():
                 client.publish(None, {"name": name, "retry": RETRY, **graph})
-        self._plan = [(random.choice(self._organizations), random.choice(list(ENDINGS))) for _ in range(executions)]
+        self._plan = [
+            (random.choice(self._organizations), random.choice(list(ENDINGS))) for _ in range(executions)
+        ]
         self._delays = [random.uniform(0, 1.5) for _ in range(executions)]
         self._follow_ups = []
         self.ids = []
 
     def advance(self, share):
         """Starts executions until that share of them has been started, and does whatever else is due."""
-        with suppress(psycopg.OperationalError), psycopg.connect(self._url, autocommit=True) as connection:
+        with psycopg.connect(self._url, autocommit=True) as connection:
             client = Client(connection)
             self._start(client, range(len(self.ids), round(len(self._plan) * min(share, 1))))
             while self._follow_ups and self._follow_ups[0][0] <= time.monotonic():
@@ -35,8 +35,7 @@ class Traffic:
             for organization in self._organizations:
                 approvals = "select execution_id, node_id from fw_list_approvals(%s)"
                 for execution_id, node_id in connection.execute(approvals, [organization]).fetchall():
-                    with suppress(Conflict):
-                        client.decide(execution_id, organization, node_id, True)
+                    client.decide(execution_id, organization, node_id, True)
 
     def expected(self):
         return {str(id): (self._plan[n][1], n) for n, id in enumerate(self.ids)}
@@ -46,7 +45,11 @@ class Traffic:
         for n in numbers:
             groups[self._plan[n]].append(n)
         for (organization, workflow), group in groups.items():
-            starts = [{"input": {"n": n}, "idempotency_key": str(n)} for n in group]
+            starts = [{"input": {"n": n}} for n in group]
+            if organization == self._organizations[0]:
+                # Starts with keys take another path, and repeating them must make nothing new.
+                starts = [start | {"idempotency_key": str(start["input"]["n"])} for start in starts]
+                client.start_many(organization, workflow, starts)
             ids.update(zip(group, client.start_many(organization, workflow, starts), strict=True))
         for n in numbers:
             self.ids.append(ids[n])

@@ -82,6 +82,8 @@ ENDINGS = {
     "overdue": lambda n: ("timed_out", None),
 }
 AWAIT_AN_EVENT = ("waits", "function")
+# A step of these that is cut short must run again, and would not have otherwise.
+MAY_BE_TRAPPED = ("branches", "fan", "waits", "function", "saga")
 BOOK = ("branches", "fan", "saga")
 # The steps that have a compensation, the last one first.
 UNDONE = {"saga": ["book", "b", "a"], "cancelled": ["b", "a"], "overdue": ["b", "a"]}

@@ -19,7 +19,8 @@ SEED = os.environ.get("STEPWELL_TEST_SEED", "1")
 GRAPHS = 100
 FUNCTIONS = """
 create function echo(uuid, jsonb) returns jsonb language sql return $2;
-create function divide_by_zero(uuid, jsonb) returns jsonb language sql return to_jsonb(1 / (length($2::text) * 0));
+create function divide_by_zero(uuid, jsonb) returns jsonb language sql
+    return to_jsonb(1 / (length($2::text) * 0));
 select fw_allow_function('echo', 'public.echo'), fw_allow_function('divide_by_zero', 'public.divide_by_zero');
 """
 STATUS = {"completed": "completed", "skipped": "skipped", "handled": "failed", "fatal": "failed"}
@@ -61,7 +62,9 @@ def test_random_graphs_end_as_the_model_says(any_queue_url):
             written = definition(f"graph{number}", nodes, random)
             client.publish(organization, written)
             for score in random.sample(range(10), 2):
-                cases.append((client.start(organization, written["name"], {"score": score}), nodes, score, written))
+                cases.append(
+                    (client.start(organization, written["name"], {"score": score}), nodes, score, written)
+                )
 
     # One worker has room for every branch, and the other has not.
     app = recording_app(calls)
@@ -72,7 +75,9 @@ def test_random_graphs_end_as_the_model_says(any_queue_url):
     seen = Counter()
     with psycopg.connect(url, row_factory=namedtuple_row) as connection:
         for id, nodes, score, written in cases:
-            execution = connection.execute("select * from fw_workflow_executions where id = %s", [id]).fetchone()
+            execution = connection.execute(
+                "select * from fw_workflow_executions where id = %s", [id]
+            ).fetchone()
             rows = connection.execute("select * from fw_execution_steps where execution_id = %s", [id])
             steps = {step.node_id: step for step in rows}
             fates = model.fates(nodes, score)
@@ -116,7 +121,10 @@ def check_failure(nodes, fates, execution, steps):
         for ancestor in node.ancestors:
             check_step(steps[ancestor], fates[ancestor])
         was_interrupted = step.status == "skipped" and step.error_message
-        was_to_be_retried = node.sort in ("flaky", "exhausts") and (step.status, step.retry_count) == ("failed", 1)
+        was_to_be_retried = node.sort in ("flaky", "exhausts") and (step.status, step.retry_count) == (
+            "failed",
+            1,
+        )
         if not (was_interrupted or was_to_be_retried):
             check_step(step, fates[node.id])
             causes += fates[node.id].state == "fatal"
@@ -151,7 +159,9 @@ def check_calls(nodes, fates, execution, calls):
     called = [name.partition("[")[0] for name, _ in calls if ":" not in name]
     counts = Counter(called)
     for node in nodes:
-        most = {"action": 1, "refuses": 1, "flaky": 2, "exhausts": 2, "map": 3, "bad_map": 3}.get(node.sort, 0)
+        most = {"action": 1, "refuses": 1, "flaky": 2, "exhausts": 2, "map": 3, "bad_map": 3}.get(
+            node.sort, 0
+        )
         if fates[node.id].state in ("skipped", "unreached"):
             most = 0
         if execution.status == "completed" and node.sort != "bad_map":

@@ -125,11 +125,13 @@ class Client:
         self._rows("select public.fw_delete_rule(%s, %s)", rule_id, organization_id)
 
     def create_form(self, organization_id: Id, name: str) -> UUID:
-        return self._id(
-            "insert into public.fw_forms (organization_id, name) values (%s, %s) returning id",
-            organization_id,
-            name,
-        )
+        statement = "insert into public.fw_forms (organization_id, name) values (%s, %s) returning id"
+        try:
+            return self._id(statement, organization_id, name)
+        except psycopg.errors.ForeignKeyViolation:
+            raise NotFound(f"organization {organization_id} does not exist") from None
+        except (psycopg.errors.CheckViolation, psycopg.errors.NotNullViolation):
+            raise InvalidInput("a form needs an organization and a name of 1 to 200 characters") from None
 
     def submit_form(self, organization_id: Id, form_id: Id, data: Mapping[str, Any]) -> UUID:
         """Stores a submission, which fires the form's rules, and returns its id."""
@@ -254,3 +256,5 @@ class Client:
             )
         except psycopg.Error as error:
             raise translated(error) from None
+        except UnicodeEncodeError:
+            raise InvalidInput("a text holds a lone surrogate, which is not valid Unicode") from None

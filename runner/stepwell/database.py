@@ -40,9 +40,13 @@ def translated(error: psycopg.Error) -> Exception:
 BACKEND_PID = "select pg_backend_pid()"
 
 
-def prepare_unless_pooled(connection: psycopg.BaseConnection[Any], backend_pid_row: object) -> None:
+def is_pooled(connection: psycopg.BaseConnection[Any], backend_pid_row: object) -> bool:
     """A pooler announces a process id of its own making, so behind one the two differ."""
-    if backend_pid_row == (connection.info.backend_pid,):
+    return backend_pid_row != (connection.info.backend_pid,)
+
+
+def prepare_unless_pooled(connection: psycopg.BaseConnection[Any], backend_pid_row: object) -> None:
+    if not is_pooled(connection, backend_pid_row):
         connection.prepare_threshold = 2
 
 

@@ -60,6 +60,9 @@ begin
             where r.type <> 'heartbeat' and r.report_index <> all(coalesce(v_applied, '{}'))
         );
     end if;
+    if v_count.setbacks is not null then
+        v_replies := v_replies || fw_private.describe_stops(v_count.setbacks);
+    end if;
     return v_replies || fw_private.describe_runs(v_step_ids);
 end
 $$;

@@ -3,19 +3,36 @@
 import asyncio
 import logging
 import random
+from typing import Any
 
 import psycopg
 
+from stepwell.database import BACKEND_PID, is_pooled
 from stepwell.logs import log
 from stepwell.worker.exchanger import Exchanger
 from stepwell.worker.link import connect
 
 
+async def _backend(connection: psycopg.AsyncConnection[Any]) -> object:
+    return await (await connection.execute(BACKEND_PID)).fetchone()
+
+
+async def _shares_its_backend(url: str, connection: psycopg.AsyncConnection[Any]) -> bool:
+    """A transaction pooler lends our backend to the next client, or gives us another one."""
+    ours = await _backend(connection)
+    if not is_pooled(connection, ours):
+        return False
+    async with await connect(url) as other, other.transaction():
+        return await _backend(other) == ours or await _backend(connection) != ours
+
+
 async def listen(url: str, exchanger: Exchanger) -> None:
-    """Saves waiting for the next poll. Behind a transaction pooler nothing arrives, and polling serves."""
+    """Saves waiting for the next poll. On a shared backend the notifications would go to other clients."""
     while True:
         try:
             async with await connect(url) as connection:
+                if await _shares_its_backend(url, connection):
+                    return
                 await connection.execute("listen stepwell")
                 exchanger.look_for_work()
                 async for notification in connection.notifies():
@@ -32,9 +49,8 @@ async def maintain(url: str) -> None:
     while True:
         try:
             async with await connect(url) as connection:
-                while await (await connection.execute("select public.fw_run_maintenance()")).fetchone() != (
-                    0,
-                ):
+                statement = "select public.fw_run_maintenance() > 0"
+                while await (await connection.execute(statement)).fetchone() == (True,):
                     await asyncio.sleep(1)
         except psycopg.Error as error:
             log(logging.WARNING, "maintenance failed", error)

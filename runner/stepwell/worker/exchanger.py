@@ -35,7 +35,6 @@ class _Call:
     reports: list[Report]
     capacity: int
     resend: bool
-    confirms_leases: bool
     sent_at: float
 
 
@@ -134,14 +133,13 @@ class Exchanger:
         if not (self._station.is_draining or self._must_resend):
             finished = sum(report.is_final for report in reports)
             capacity = max(min(free + finished, self._batch_size), 0)
-        confirms_leases = heartbeat_is_due or not self._runs
         if heartbeat_is_due:
             reports += self._heartbeats(now, locked | {report.run.task.execution_id for report in reports})
-        if confirms_leases:
+        if heartbeat_is_due or not self._runs:
             self._heartbeat_at = now + _HEARTBEAT_SECONDS
         if capacity or not self._calls:
             self._poll_at = now + _POLL_SECONDS
-        return _Call(self._idle_links.pop(), reports, capacity, self._must_resend, confirms_leases, now)
+        return _Call(self._idle_links.pop(), reports, capacity, self._must_resend, now)
 
     def _heartbeats(self, now: float, covered: set[str]) -> list[Report]:
         # The lease of a step that has only just been handed out needs no look, unless the database asked.
@@ -193,15 +191,16 @@ class Exchanger:
                 lost.add(call.reports[reply.report_index].run.task.lease_token)
             elif reply.type == "stale":
                 self._forget(call.reports[reply.report_index].run)
+            elif reply.type == "stop":
+                run = self._runs.get((reply.execution_id, reply.node_id))
+                if run and run.task.run <= reply.run:
+                    self._forget(run)
             elif reply.type == "saved":
                 saved = call.reports[reply.report_index].saved
                 if saved and not saved.done():
                     saved.set_result(reply.data)
         self._settle_reports(call, busy, lost)
-        if call.confirms_leases:
-            # A heartbeat leaves a lease alone while four fifths of it remain.
-            held_until = call.sent_at + self._lease_seconds * 0.8
-            self._station.leases_hold_until = max(self._station.leases_hold_until, held_until)
+        self._note_leases(call, busy, tasks)
         if call.resend:
             # A busy row may be held by the very call whose answer was lost.
             self._must_resend = bool(busy)
@@ -222,6 +221,17 @@ class Exchanger:
         if busy:
             # Only these wait; the other executions go on meanwhile.
             asyncio.get_running_loop().call_later(0.05, self._send_again, busy)
+
+    def _note_leases(self, call: _Call, busy: list[Report], tasks: list[Reply]) -> None:
+        leases = self._station.leases_hold_until
+        if len(leases) > 4 * self._concurrency:
+            tokens = {run.task.lease_token for run in self._runs.values()}
+            leases = self._station.leases_hold_until = {token: leases[token] for token in tokens}
+        confirmed = {report.run.task.lease_token for report in call.reports}
+        confirmed.difference_update(report.run.task.lease_token for report in busy)
+        confirmed.update(task.lease_token for task in tasks)
+        # A heartbeat leaves a lease alone while four fifths of it remain.
+        leases.update(dict.fromkeys(confirmed, call.sent_at + self._lease_seconds * 0.8))
 
     def _send_again(self, reports: list[Report]) -> None:
         self._outbox.put_back(reports)

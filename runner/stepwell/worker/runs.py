@@ -31,8 +31,8 @@ class Station:
     threads: Threads = field(default_factory=Threads)
     ending: threading.Lock = field(default_factory=threading.Lock)
     is_draining: bool = False
-    # Up to this monotonic time the leases are known to hold. A process that thaws later starts nothing.
-    leases_hold_until: float = 0.0
+    # By token, how long each lease is sure to hold. A process that thaws after that starts nothing.
+    leases_hold_until: dict[str, float] = field(default_factory=dict)
 
 
 class Run:
@@ -87,7 +87,8 @@ class Run:
 
     def go_on_or_hand_back(self) -> None:
         """Called where nothing is lost by stopping: before the handler, and before each inner step."""
-        if self._station.is_draining or time.monotonic() > self._station.leases_hold_until:
+        holds_until = self._station.leases_hold_until.get(self.task.lease_token, 0)
+        if self._station.is_draining or time.monotonic() > holds_until:
             self._leaves_with = self._leaves_with or '"type":"release"}'
         if self.is_over or self._leaves_with:
             raise Interrupted

@@ -80,8 +80,11 @@ class _BaseContext:
         """Numbers repeats, and puts nested steps under their parent, which a replay skips as a whole."""
         if not isinstance(name, str) or not name:
             raise PermanentError("a step's name must be a string that is not empty")
-        if inner := _inner_step.get():
-            name = f"{inner[1]}/{name}"
+        parent = f"{inner[1]}/" if (inner := _inner_step.get()) else ""
+        if "/" in name and any(parent + name[:i] in self._names for i, c in enumerate(name) if c == "/"):
+            # It could be taken for a step within an earlier one.
+            name = name.replace("/", "%2F")
+        name = parent + name
         while True:
             count = self._passes[name] = self._passes.get(name, 0) + 1
             numbered = name if count == 1 else f"{name}#{count}"

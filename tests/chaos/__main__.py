@@ -23,7 +23,7 @@ def main():
         size = FULL if arguments.full else SHORT
         figures, problems = run_chaos(size, arguments.seed, pgmq=pgmq, fencing=not arguments.without_fencing)
         for name, value in figures.items():
-            print(f"  {name}: {value}")
+            print(f"  {name}: {value}", flush=True)
         for rule, count in Counter(rule for rule, _ in problems).items():
             example = next(detail for broken, detail in problems if broken == rule)
             print(f"  FAILED {count} times: {rule}, such as {example}")

@@ -92,6 +92,7 @@ class _Storm:
             if fault:
                 self._inflict(fault)
         self._share = 1.0
+        self._carry_on()
 
     def settle(self):
         """Waits for as long as executions keep ending. What is stuck then is for the checks to report."""

@@ -1,0 +1,45 @@
+"""An unlucky order of events that the chaos run would meet only now and then."""
+
+from threading import Event
+
+from stepwell import App, Client, Worker
+from stepwell.worker.exchanger import Exchanger
+from stepwell.worker.threads import Threads
+
+
+def test_a_step_received_before_a_freeze_is_not_started_after_it(database_url, monkeypatch):
+    frozen, thawed, answered_again, thread_ended = Event(), Event(), Event(), Event()
+    receive, submit = Exchanger._receive, Threads.submit
+
+    def freeze_on_the_first_step(self, call, task):
+        is_first = not frozen.is_set() and any(reply.type == "run" for reply in task.result())
+        if is_first:
+            frozen.set()
+            # This holds up the worker's whole loop, as SIGSTOP would.
+            thawed.wait(60)
+        receive(self, call, task)
+        if thawed.is_set() and not is_first:
+            answered_again.set()
+
+    def start_threads_late_after_the_thaw(self, job):
+        def late_job():
+            answered_again.wait(60)
+            job()
+            thread_ended.set()
+
+        submit(self, late_job if thawed.is_set() else job)
+
+    monkeypatch.setattr(Exchanger, "_receive", freeze_on_the_first_step)
+    monkeypatch.setattr(Threads, "submit", start_threads_late_after_the_thaw)
+    app, attempts = App(), []
+    app.workflow("once")(lambda ctx, input: attempts.append(ctx.attempt))
+
+    with Client(database_url) as client, Worker(app, database_url, lease_seconds=2):
+        organization = client.create_organization("Acme")
+        execution = client.start(organization, "once")
+        assert frozen.wait(60)
+        with Worker(app, database_url):
+            assert client.wait(execution, organization, timeout=60).status == "completed"
+        thawed.set()
+        assert thread_ended.wait(60)
+    assert attempts == [2]

@@ -56,13 +56,15 @@ def test_completions_at_the_very_end_of_their_leases_either_stand_or_are_refused
     any_tenant.start_many([{}] * 100)
     runs = worker.exchange(capacity=100)
     refused = set()
+    # The first is always too late and the last always in time, however slow the machine.
+    milliseconds_left = [0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 20_000]
 
     def complete_each():
         shorten = (
             "update fw_workflow_executions set lease_expires_at = now() + %s * interval '1 ms' where id = %s"
         )
         for number, run in enumerate(runs):
-            worker.rows(shorten, number % 10 / 2, run.execution_id)
+            worker.rows(shorten, milliseconds_left[number % 10], run.execution_id)
             if replies := worker.exchange([completion(run)], capacity=0):
                 assert replies[0].type in ("lost", "busy")
                 refused.add(run.execution_id)

@@ -29,13 +29,15 @@ def note(ctx, what, input):
     return os.getpid()
 
 
-def is_released(ctx):
-    return (FOLDER / f"{ctx.node_id}.released").exists()
+def is_released(name):
+    return (FOLDER / f"{name}.released").exists()
 
 
 @app.handler("work")
 async def work(ctx, input):
     note(ctx, "start", input)
+    while input.get("held") and not is_released(ctx.organization_id):
+        await asyncio.sleep(0.02)
     await asyncio.sleep(input.get("seconds", 0))
     note(ctx, "end", input)
     return input
@@ -44,7 +46,7 @@ async def work(ctx, input):
 @app.handler("hold")
 def hold(ctx, input):
     note(ctx, "start", input)
-    while not is_released(ctx):
+    while not is_released(ctx.node_id):
         time.sleep(0.02)
     return note(ctx, "end", input)
 
@@ -66,7 +68,7 @@ def leak(ctx, input):
 def three_steps(ctx, input):
     def second():
         note(ctx, "second", input)
-        while not is_released(ctx):
+        while not is_released(ctx.node_id):
             time.sleep(0.02)
         return os.getpid()
 

@@ -42,8 +42,8 @@ class Processes:
         self._started.append(process)
         return process
 
-    def release(self, node_id):
-        (self._folder / f"{node_id}.released").touch()
+    def release(self, name):
+        (self._folder / f"{name}.released").touch()
 
     def journal(self, **wanted):
         *whole_lines, _ = (self._folder / "journal").read_text().split("\n")

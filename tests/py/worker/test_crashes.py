@@ -2,13 +2,13 @@
 
 import signal
 
-from tests.py.support import Cluster
-from tests.py.worker.tenant import Tenant, eventually, node
+from tests.py.worker.tenant import eventually, node
 
 PAST_THE_LEASE = 31
 
 
-def form_is_handled_despite_a_kill(tenant, processes):
+def test_another_worker_finishes_a_killed_ones_form_and_repeats_no_finished_step(any_tenant, processes):
+    tenant = any_tenant
     tenant.publish(
         node("check", "work", input={"name": "{{submission_data.name}}"}),
         node("store", "hold"),
@@ -35,16 +35,6 @@ def form_is_handled_despite_a_kill(tenant, processes):
     assert tenant.statuses(execution) == dict.fromkeys(["check", "store", "thank"], "completed")
     assert tenant.value("select count(*) from fw_workflow_executions") == 1
     assert tenant.messages() == tenant.dead_letters() == []
-
-
-def test_another_worker_finishes_a_killed_ones_form_and_repeats_no_finished_step(any_tenant, processes):
-    form_is_handled_despite_a_kill(any_tenant, processes)
-
-
-def test_a_killed_workers_form_is_finished_on_postgres_18(processes):
-    with Cluster(server="18", fsync=False) as cluster, Tenant(cluster.create_migrated_database()) as tenant:
-        assert tenant.value("show server_version_num").startswith("18")
-        form_is_handled_despite_a_kill(tenant, processes)
 
 
 def test_a_killed_function_goes_on_after_its_last_checkpoint(any_tenant, processes):

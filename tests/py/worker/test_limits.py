@@ -9,7 +9,7 @@ from tests.py.worker.processes import Processes
 from tests.py.worker.tenant import Tenant, eventually, node
 
 WORK = node("only", "work", input="{{input}}")
-BRIEFLY = {"seconds": 0.05}
+BRIEFLY = {"seconds": 0.05, "held": True}
 
 
 @pytest.fixture(scope="module", params=[True, False], ids=["pgmq", "no-pgmq"])
@@ -31,6 +31,9 @@ def tenant(fleet):
 
 
 def journal_of(fleet, tenant, executions):
+    """The first steps are held until three run, or one quick worker might do everything."""
+    eventually(lambda: len(fleet.journal(organization=str(tenant.id))) >= 3, "three steps at once")
+    fleet.release(tenant.id)
     for execution in executions:
         tenant.ended(execution)
     journal = fleet.journal(organization=str(tenant.id))
@@ -79,7 +82,7 @@ def test_a_key_may_have_several_places(fleet, tenant):
 
 def test_a_rate_limit_lets_only_so_many_start_in_its_window(fleet, tenant):
     tenant.publish(WORK, rate_limit={"limit": 5, "period_seconds": 3600})
-    tenant.publish(node("unlimited", "work", input=BRIEFLY), name="unlimited")
+    tenant.publish(node("unlimited", "work", input={"seconds": 0.05}), name="unlimited")
     executions = tenant.start_many([BRIEFLY] * 20)
 
     for seconds, allowed in [(0, 5), (1800, 5), (1800, 10)]:

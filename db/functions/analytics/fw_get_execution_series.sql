@@ -20,8 +20,8 @@ begin
     end if;
     return query
     select
-        to_timestamp(v_from + (v_to - v_from) * (bucket - 1) / p_buckets), coalesce(c.total, 0), coalesce(c.completed, 0),
-        coalesce(c.failed, 0), coalesce(c.cancelled, 0), coalesce(c.timed_out, 0),
+        to_timestamp(v_from + (v_to - v_from) * (bucket - 1) / p_buckets), coalesce(c.total, 0),
+        coalesce(c.completed, 0), coalesce(c.failed, 0), coalesce(c.cancelled, 0), coalesce(c.timed_out, 0),
         (c.seconds[1] * 1000)::bigint, (c.seconds[2] * 1000)::bigint
     from generate_series(1, p_buckets) as bucket
     left join (

@@ -22,7 +22,8 @@ from fw_workflow_executions as e
 where e.id = s.execution_id and e.idempotency_key ~ '^\d+$';
 
 select results_eq(
-    $$select workflow_name, array[executions, completed, failed, cancelled, retry_pending]::integer[], failure_rate, retry_rate
+    $$select workflow_name, array[executions, completed, failed, cancelled, retry_pending]::integer[],
+        failure_rate, retry_rate
     from fw_get_workflow_stats(acme(), p_until => far())$$,
     $$values ('check', '{102,100,1,1,0}'::integer[], 1 / 101::float8, 10 / 102::float8), ('fan', '{1,1,0,0,0}', 0, 0),
         ('flaky', '{1,0,0,0,1}', null, 1)$$,
@@ -53,10 +54,11 @@ select is(
 
 update fw_workflow_executions set created_at = now() - interval '25 hours' where idempotency_key = 'bad';
 update fw_workflow_executions set created_at = now() where idempotency_key in ('1', '3');
-select is((select sum(executions) from fw_get_workflow_stats(acme())), 2::numeric, 'the default window is the last day');
+select is((select sum(executions) from fw_get_workflow_stats(acme())), 2::numeric, 'the default window is a day');
 select is((select sum(steps) from fw_get_node_stats(acme())), 2::numeric, 'for nodes too');
 select results_eq(
-    $$select date_part('epoch', now() - bucket_start)::integer / 3600, array[executions, completed, failed, p95_ms]::integer[]
+    $$select date_part('epoch', now() - bucket_start)::integer / 3600,
+        array[executions, completed, failed, p95_ms]::integer[]
     from fw_get_execution_series(acme(), 'check', now() - interval '30 hours', now(), 3)$$,
     $$values (30, '{1,0,1,null}'::integer[]), (20, '{0,0,0,null}'), (10, '{2,2,0,3000}')$$,
     'a series keeps its empty buckets, and the last one includes the end'

@@ -30,9 +30,8 @@ def check_database(url: str, *, admits_users: bool) -> None:
         try:
             connection.execute("select set_config('role', 'authenticated', true)")
         except (psycopg.errors.InsufficientPrivilege, psycopg.errors.InvalidParameterValue):
-            raise StepwellError(
-                f'users\' queries run as "authenticated": run `grant authenticated to "{connection.info.user}"`'
-            ) from None
+            grant = f'grant authenticated to "{connection.info.user}"'
+            raise StepwellError(f"users' queries run as the role authenticated: run `{grant}`") from None
 
 
 class Database:

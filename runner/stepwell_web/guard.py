@@ -3,6 +3,7 @@
 import ipaddress
 import logging
 import time
+from typing import Any
 from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
@@ -53,7 +54,7 @@ class Guard:
             await (self._refusal(Request(scope)) or self._app)(scope, receive, send_with_headers)
         except Exception as error:
             # The server would log the exception's text, which may quote a step's data.
-            log(logging.ERROR, "request failed", error)
+            log(logging.ERROR, "request failed", error, **_ids(scope))
             if not status:
                 await PlainTextResponse("Internal server error", 500)(scope, receive, send_with_headers)
 
@@ -62,7 +63,7 @@ class Guard:
         seconds = time.perf_counter() - began
         self._metrics.count_request(route, status, seconds)
         level = logging.INFO if scope["method"] == "POST" else logging.DEBUG
-        log(level, "request", route=route, status=status, duration_ms=round(seconds * 1000))
+        log(level, "request", route=route, status=status, duration_ms=round(seconds * 1000), **_ids(scope))
 
     def _refusal(self, request: Request) -> Response | None:
         if request.scope["path"] in self._open_paths:
@@ -86,6 +87,15 @@ class Guard:
         except ValueError:
             return False
         return True
+
+
+def _ids(scope: Scope) -> dict[str, Any]:
+    """What the request is about, and which user made it. Each was checked to be a UUID."""
+    path = scope.get("path_params", {})
+    ids = {f"{name}_id": path[name] for name in ("organization", "execution") if name in path}
+    if (caller := scope.get("state", {}).get("caller")) and caller.claims:
+        ids["user_id"] = caller.claims["sub"]
+    return ids
 
 
 def _is_from_our_page(request: Request) -> bool:

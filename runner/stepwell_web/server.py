@@ -1,5 +1,6 @@
 """Puts the routes together and serves them."""
 
+import logging
 import socket
 from pathlib import Path
 
@@ -12,13 +13,14 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from stepwell.errors import StepwellError
+from stepwell.logs import logger
 from stepwell_web import pages, service_routes
 from stepwell_web.guard import Guard
 from stepwell_web.pages.problems import error_page
 from stepwell_web.site import Site
 
 
-def application(site: Site) -> ASGIApp:
+def _application(site: Site) -> ASGIApp:
     static = Mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     routes = Starlette(
         routes=[*service_routes.ROUTES, *pages.ROUTES, static],
@@ -53,21 +55,19 @@ def address_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def make_server(site: Site) -> uvicorn.Server:
-    # The access log would show query strings, so the guard writes its own.
-    return uvicorn.Server(
-        uvicorn.Config(
-            application(site),
-            log_config=None,
-            access_log=False,
-            server_header=False,
-            lifespan="off",
-            ws="none",
-        )
-    )
-
-
 def serve(site: Site, listener: socket.socket) -> None:
     """Returns after SIGTERM or SIGINT, once the requests under way are answered."""
+    _log_libraries_as_json()
+    # The access log would show query strings, so the guard writes its own.
+    config = uvicorn.Config(
+        _application(site), log_config=None, access_log=False, server_header=False, lifespan="off", ws="none"
+    )
     with site.database.pool:
-        make_server(site).run([listener])
+        uvicorn.Server(config).run([listener])
+
+
+def _log_libraries_as_json() -> None:
+    for name in ("uvicorn", "psycopg.pool"):
+        library = logging.getLogger(name)
+        library.handlers, library.propagate = logger.handlers, False
+        library.setLevel(max(logger.level, logging.WARNING))

@@ -154,8 +154,9 @@ def _reach(slot: Hashable) -> float:
 
 
 def _path(points: list[tuple[float, float]]) -> str:
+    bend = _COLUMN_GAP / 2
     curves = [
-        f"C{x + _WIDTH + _COLUMN_GAP / 2:g} {y:g} {next_x - _COLUMN_GAP / 2:g} {next_y:g} {next_x:g} {next_y:g}"
+        f"C{x + _WIDTH + bend:g} {y:g} {next_x - bend:g} {next_y:g} {next_x:g} {next_y:g}"
         for (x, y), (next_x, next_y) in pairwise(points)
     ]
     return f"M{points[0][0] + _WIDTH:g} {points[0][1]:g}" + f"h{_WIDTH}".join(curves)
@@ -168,7 +169,5 @@ def _label(edge: Row) -> str:
 def _was_followed(edges: list[Row], source_status: str, target_status: str) -> bool:
     """Judged by the ends, as the engine does not record edges."""
     wanted = [("failed",) if "on" in edge else ("completed", "compensated") for edge in edges]
-    return any(source_status in statuses for statuses in wanted) and target_status not in (
-        "skipped",
-        "unreached",
-    )
+    arrived = target_status not in ("skipped", "unreached")
+    return arrived and any(source_status in statuses for statuses in wanted)

@@ -7,7 +7,8 @@ from stepwell_web.pages.visit import WINDOWS, Visit, page
 
 _BUCKETS = {"1h": 30, "24h": 24, "7d": 28, "30d": 30}
 _SERIES = """
-    select * from public.fw_get_execution_series(%(organization)s, %(workflow)s, %(since)s, now(), %(buckets)s)
+    select *
+    from public.fw_get_execution_series(%(organization)s, %(workflow)s, %(since)s, now(), %(buckets)s)
 """
 _WORKFLOWS = """
     select * from public.fw_get_workflow_stats(%(organization)s, %(since)s)

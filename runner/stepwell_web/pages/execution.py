@@ -12,9 +12,9 @@ from stepwell_web.pages import steps
 from stepwell_web.pages.visit import Visit, page
 
 _EXECUTION = """
-    select e.id, e.workflow_name, e.status, e.outcome, e.trigger_type, e.retry_count, e.last_error, e.retry_refusal,
-        e.created_at, e.started_at, e.completed_at, e.deadline_at, e.parent_execution_id, e.idempotency_key,
-        v.version, left(jsonb_pretty(e.trigger_data), %(characters)s + 1) as trigger,
+    select e.id, e.workflow_name, e.status, e.outcome, e.trigger_type, e.retry_count, e.last_error,
+        e.retry_refusal, e.created_at, e.started_at, e.completed_at, e.deadline_at, e.parent_execution_id,
+        e.idempotency_key, v.version, left(jsonb_pretty(e.trigger_data), %(characters)s + 1) as trigger,
         left(jsonb_pretty(e.output), %(characters)s + 1) as output,
         array(
             select jsonb_build_object('id', n -> 'id', 'type', n -> 'type', 'handler', n -> 'handler')

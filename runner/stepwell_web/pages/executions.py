@@ -15,9 +15,9 @@ _STATUSES = (
 )
 # The plain comparison of created_at is the one that the index can use.
 _EXECUTIONS = """
-    select id, workflow_name, status, trigger_type, parent_execution_id, created_at, retry_count, next_retry_at,
+    select id, workflow_name, status, trigger_type, parent_execution_id, created_at, retry_count,
         coalesce(completed_at, now()) - started_at as duration, left(last_error, 200) as last_error,
-        suspension_data ->> 'type' as wait_type, wait_topic, resume_at
+        next_retry_at, suspension_data ->> 'type' as wait_type, wait_topic, resume_at
     from public.fw_workflow_executions
     where organization_id = %(organization)s
         and (%(status)s::text is null or status = %(status)s)

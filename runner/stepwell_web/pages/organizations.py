@@ -24,7 +24,8 @@ _ORGANIZATIONS = """
         where strpos(lower(o.name), lower(%(name)s)) > 0 or o.id::text = lower(%(name)s)
         order by position limit %(limit)s offset %(offset)s
     )
-    select shown.*, case when may_view then (select to_jsonb(q) from public.fw_get_queue_stats(id) as q) end as queue
+    select shown.*,
+        case when may_view then (select to_jsonb(q) from public.fw_get_queue_stats(id) as q) end as queue
     from shown order by position
 """
 

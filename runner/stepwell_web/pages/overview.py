@@ -8,7 +8,8 @@ from stepwell_web.pages.visit import Visit, page
 _UNSERVED = "select * from public.fw_list_unserved_handlers(%(organization)s) limit 5"
 _BROKEN_RULES = """
     select a.subject_id as rule_id, r.workflow_name, a.details ->> 'topic' as topic, count(*) as failures,
-        max(a.created_at) as last_at, (array_agg(a.details ->> 'error' order by a.created_at desc))[1] as error
+        max(a.created_at) as last_at,
+        (array_agg(a.details ->> 'error' order by a.created_at desc))[1] as error
     from public.fw_audit_log as a
     left join public.fw_automation_rules as r on r.id = a.subject_id
     where a.organization_id = %(organization)s and a.created_at > now() - interval '24 hours'
@@ -28,7 +29,8 @@ _RETRYING = """
     group by workflow_name order by executions desc, workflow_name limit 5
 """
 _APPROVALS = """
-    select count(*) as open, min(requested_at) as oldest_at from public.fw_list_approvals(%(organization)s, 1000)
+    select count(*) as open, min(requested_at) as oldest_at
+    from public.fw_list_approvals(%(organization)s, 1000)
 """
 
 

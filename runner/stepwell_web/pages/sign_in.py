@@ -21,6 +21,8 @@ def sign_in_page(request: Request, status: int, problem: str) -> Response:
     return render(
         "sign_in.html",
         status,
+        caller=None,
+        organization=None,
         problem=problem,
         wanted=local_path(wanted, "/"),
         admits_operators=settings.service_key is not None,

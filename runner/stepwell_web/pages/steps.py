@@ -1,4 +1,4 @@
-"""Reads an execution's steps for its page. However many there are, only a bounded number leave the database."""
+"""Reads an execution's steps for its page. However many there are, only a bounded number are read out."""
 
 from dataclasses import dataclass
 
@@ -30,16 +30,16 @@ _MOST_TELLING = f"""
     limit 1
 """
 _STEP = f"""
-    select {_WAIT_COLUMNS}, step_index, item_index, status, kind, handler, error_message, started_at, duration_ms,
-        left(jsonb_pretty(input_data), %(characters)s + 1) as input,
+    select {_WAIT_COLUMNS}, step_index, item_index, status, kind, handler, error_message, started_at,
+        duration_ms, left(jsonb_pretty(input_data), %(characters)s + 1) as input,
         left(jsonb_pretty(output_data), %(characters)s + 1) as output
     {_OF_EXECUTION} and node_id = %(node)s
 """
 # With no page asked for, it is the one that holds the selected step.
 _WATERFALL = f"""
     with numbered as (
-        select node_id, kind, status, started_at, completed_at, duration_ms, retry_count, count(*) over () as total,
-            (row_number() over (order by {_ORDER}) - 1) / %(size)s + 1 as page
+        select node_id, kind, status, started_at, completed_at, duration_ms, retry_count,
+            count(*) over () as total, (row_number() over (order by {_ORDER}) - 1) / %(size)s + 1 as page
         {_OF_EXECUTION} and (%(status)s::text is null or status = %(status)s) and case
             when %(map)s::integer is null then item_index is null
             else item_index is not null and step_index = %(map)s
@@ -69,7 +69,7 @@ class Waterfall:
 
 def node_steps(visit: Visit) -> dict[str, Row]:
     """The steps of the graph's own nodes, each with its map items counted by status."""
-    nodes = {row["node_id"]: row | {"item_counts": {}} for row in visit.rows(_NODES)}
+    nodes: dict[str, Row] = {row["node_id"]: row | {"item_counts": {}} for row in visit.rows(_NODES)}
     for row in visit.rows(_ITEM_COUNTS):
         nodes[row["parent_node_id"]]["item_counts"][row["status"]] = row["count"]
     return nodes

@@ -26,7 +26,7 @@ class Session:
 
     def rows(self, statement, *arguments):
         cursor = self.connection.execute(statement, arguments or None)
-        return cursor.fetchall() if cursor.description else []
+        return cursor.fetchall() if cursor.description is not None else []
 
     def begin(self):
         self.rows("begin")

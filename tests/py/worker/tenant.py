@@ -52,7 +52,7 @@ class Tenant:
 
     def rows(self, statement, *arguments):
         cursor = self.connection.execute(statement, arguments or None)
-        return cursor.fetchall() if cursor.description else []
+        return cursor.fetchall() if cursor.description is not None else []
 
     def value(self, statement, *arguments):
         [(value,)] = self.rows(statement, *arguments)

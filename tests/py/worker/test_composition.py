@@ -77,7 +77,7 @@ def test_the_other_items_are_stopped_when_a_maps_failure_is_handled(tenant, app,
     eventually(lambda: stopped == ["slow"], "the interrupted item's handler to be cancelled")
     app.release("fallback")
 
-    assert tenant.output(execution) == "handled"
+    assert tenant.output(execution) == {"fallback": "handled"}
 
 
 def test_a_subflow_returns_its_output_and_needs_no_second_place(any_tenant, work):

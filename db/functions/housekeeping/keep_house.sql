@@ -7,7 +7,6 @@ declare
     v_now constant timestamptz := fw_private.clock();
     v_due record;
 begin
-    perform fw_private.replan_after_growth();
     select * into v_due from fw_private.next_due();
     if v_due.deadline <= v_now then
         perform fw_private.sweep('time_out_executions', array(
@@ -17,6 +16,7 @@ begin
         ));
     end if;
     if p_thoroughly then
+        perform fw_private.analyze_after_growth();
         perform fw_private.recover_expired_leases();
         perform fw_private.drop_stale_messages(20);
     end if;

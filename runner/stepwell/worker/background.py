@@ -22,8 +22,13 @@ async def _shares_its_backend(url: str, connection: psycopg.AsyncConnection[Any]
     ours = await _backend(connection)
     if not is_pooled(connection, ours):
         return False
-    async with await connect(url) as other, other.transaction():
-        return await _backend(other) == ours or await _backend(connection) != ours
+    async with await connect(url) as other:
+        # The uneven order shows it whether the pooler reuses the latest backend or takes them in turn.
+        for _ in range(5):
+            seen = [await _backend(asker) for asker in (connection, connection, other)]
+            if seen[0] != ours or seen[1] != ours or seen[2] == ours:
+                return True
+    return False
 
 
 async def listen(url: str, exchanger: Exchanger) -> None:

@@ -82,6 +82,8 @@ class Run:
         value = self._station.app._resolve_secret(self.task.organization_id, name)
         if value is None:
             raise PermanentError(f"this organization has no secret named {name!r}")
+        if not isinstance(value, str):
+            raise PermanentError(f"the secret {name!r} must be text, not {type(value).__name__}")
         self._secrets.add(value)
         return value
 
@@ -166,7 +168,7 @@ class Run:
         if error is None:
             try:
                 self._end(f'"type":"complete","output":{self._to_json(output, "the output")}}}')
-            except PermanentError as unstorable:
+            except Exception as unstorable:
                 error = unstorable
             else:
                 if logger.isEnabledFor(logging.DEBUG):

@@ -139,6 +139,8 @@ def test_a_maps_items_are_folded_paged_and_filtered(admin, tenant):
 
     assert listed(admin.get(path)) == ["each"]
     assert "110 completed 1 failed" in words(admin.get(path))
+    assert "Attempts" not in words(admin.get(path))
+    assert "Attempts 1" in words(admin.get(path, params={"step": "each[110]"}))
     second_page = admin.get(link_to(admin.get(path, params={"step": "each"}), "next"))
     assert listed(second_page) == [f"each[{index}]" for index in range(50, 100)]
     assert listed(admin.get(path, params={"step": "each", "status": "failed"})) == ["each[110]"]

@@ -2,7 +2,8 @@
 
 import subprocess
 
-from tests.py.support import query, wait_until
+from stepwell.schema import migrate
+from tests.py.support import query, run_stepwell, wait_until
 from tests.py.worker.tenant import Tenant, node
 
 # A server in use is far ahead of a new one in transaction ids, which a dump does not carry over.
@@ -11,7 +12,7 @@ USE_UP_TRANSACTION_IDS = (
 )
 
 
-def copy_database(source, url, target):
+def copy_database(source, url, target, owner="postgres"):
     """Roles belong to the cluster, so they are dumped apart."""
 
     def run(program, *arguments, input=None):
@@ -27,7 +28,8 @@ def copy_database(source, url, target):
         target.url(),
         input=roles.replace(b"CREATE ROLE postgres;", b""),
     )
-    copy = target.create_database()
+    query(target.url(), f"create database restored owner {owner}")
+    copy = target.url("restored", user=owner)
     run("pg_restore", "--single-transaction", "--dbname", copy, input=run("pg_dump", "--format=custom", url))
     return copy
 
@@ -68,3 +70,16 @@ def test_every_kind_of_unfinished_execution_finishes_after_a_restore(
             assert ended == (["before", "held", "after"] if id == half_finished else ["before", "after"])
         assert restored.messages() == []
         wait_until(lambda: restored.rows("select 1 from fw_private.signals") == [], timeout=30)
+
+
+def test_migrate_and_doctor_accept_what_a_plain_owner_restored(cluster, own_cluster, empty_database_url):
+    query(empty_database_url, "create role restorer login")
+    query(empty_database_url, f"alter database {empty_database_url.rpartition('/')[2]} owner to restorer")
+    url = cluster.as_user(empty_database_url, "restorer")
+    migrate(url)
+
+    copy = copy_database(cluster, url, own_cluster, owner="restorer")
+
+    for command in ("migrate", "doctor"):
+        result = run_stepwell(command, url=copy)
+        assert result.returncode == 0, result.stdout + result.stderr

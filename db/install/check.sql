@@ -22,9 +22,8 @@ begin
                 'and make the change in a new migration', v_names;
         end if;
 
-        v_our_functions := array(
-            select to_regprocedure(identity) from fw_private.schema_objects
-            where kind = 'function' and to_regprocedure(identity) is not null
+        v_our_functions := array_remove(
+            array(select to_regprocedure(identity)::oid from fw_private.schema_objects where kind = 'function'), null
         );
     elsif to_regnamespace('fw_private') is not null then
         v_names := 'schema fw_private';

@@ -1,6 +1,10 @@
 -- Counts the rows that the real functions read among thousands, with plans that were made on empty tables.
 \ir ../support/begin.psql
 
+-- Forgets the size that earlier tests left.
+set local client_min_messages = warning;
+truncate fw_workflow_executions cascade;
+
 create view counters as
 select
     c.relname::text as relation, pg_stat_get_xact_numscans(c.oid) as scans,
@@ -52,6 +56,7 @@ select copy.* from fw_execution_steps as s, generate_series(1, 1000) as n, jsonb
 ) as copy
 where s.execution_id in (id_of('finished'), id_of('listening'));
 select count(fw_start_workflow(acme(), 'unserved')) from generate_series(1, 1000);
+select exchange();
 
 -- The helpers that find executions by name would scan.
 create table started as select 'finished' as name, id_of('finished') as id;

@@ -1,7 +1,10 @@
+-- Planning each statement anew for each execution would take most of the time that an API call is given.
 create or replace function public.fw_retry_dead_letters(
     p_organization_id uuid, p_execution_ids uuid[] default null, p_workflow text default null
 ) returns table (execution_id uuid, retried boolean, refusal text)
-language plpgsql security definer set search_path = '' set enable_seqscan = off set jit = off
+language plpgsql security definer set search_path = ''
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
+set enable_hashjoin = off set enable_mergejoin = off set jit = off
 as $$
 declare
     v_execution public.fw_workflow_executions;

@@ -17,6 +17,9 @@ from tests.py.support import REPOSITORY, Cluster, query
 SQL_TESTS = REPOSITORY / "tests" / "sql"
 SUPPORT = SQL_TESTS / "support"
 
+# The jobs stay scheduled, but must not run or leave history during a test, so pg_cron gets no socket.
+JOBS_NEVER_RUN = {"cron.host": os.devnull, "cron.log_run": "off"}
+
 # As on Supabase, extensions have a schema of their own on everybody's search path.
 EXTENSIONS = f"""
 create schema extensions;
@@ -88,8 +91,7 @@ def main():
     parser.add_argument("-v", "--verbose", action="store_true")
     parser.add_argument("--check", action="store_true")
     arguments = parser.parse_args()
-    # The jobs are scheduled, but must not run in the middle of a test.
-    with Cluster(server="system", fsync=False, settings={"cron.max_running_jobs": 0}) as cluster:
+    with Cluster(server="system", fsync=False, settings=JOBS_NEVER_RUN) as cluster:
         url = install(cluster)
         if arguments.check:
             return check_functions(url)

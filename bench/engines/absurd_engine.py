@@ -13,7 +13,7 @@ from tests.py.support import query, scalar
 
 class Absurd(Engine):
     # Connections, and the concurrency of each. Its worker has one connection; several can share a process.
-    SETTINGS = ((1, 1), (1, 10), (1, 50), (2, 10), (4, 10), (8, 10), (16, 5))
+    SETTINGS = ((1, 10), (1, 50), (1, 200), (4, 10), (8, 10), (16, 5), (32, 5), (64, 1))
 
     def __init__(self, cluster):
         super().__init__(cluster, cluster.create_database())

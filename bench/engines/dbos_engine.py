@@ -10,7 +10,7 @@ from tests.py.support import scalar
 
 class Dbos(Engine):
     # Its concurrency, and the seconds between polls.
-    SETTINGS = ((4, 0.01), (16, 0.02), (64, 0.1), (256, 0.1))
+    SETTINGS = ((16, 0.02), (64, 0.1), (256, 0.1), (512, 0.1))
 
     def __init__(self, cluster):
         super().__init__(cluster, cluster.create_database())

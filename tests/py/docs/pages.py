@@ -13,6 +13,7 @@
 import ast
 import os
 import re
+import shlex
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -48,10 +49,10 @@ def code_spans(text):
     return re.findall("`([^`]+)`", text)
 
 
-def run_page(name, url, folder, languages=("python", "yaml", "json", "sql", "sh")):
+def run_page(name, url, folder):
     """Returns how many examples were run."""
     blocks = [Block(*match.groups()[1:]) for match in _BLOCK.finditer(read_page(name)) if not match[1]]
-    blocks = [block for block in blocks if block.language in languages]
+    blocks = [block for block in blocks if block.language in ("python", "yaml", "json", "sql", "sh")]
     with ExitStack() as cleanup:
         reader = _Reader(url, folder, cleanup)
         for block in blocks:
@@ -114,7 +115,7 @@ class _Reader:
     def _start_dev(self, command):
         log = self._folder / "dev.log"
         process = subprocess.Popen(
-            [*command.split(), "--port", "0"],
+            [*shlex.split(command, comments=True), "--port", "0"],
             cwd=self._folder,
             env=self._environment,
             stdout=self._cleanup.enter_context(log.open("w")),

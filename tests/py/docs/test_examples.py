@@ -10,8 +10,8 @@ def test_a_pages_examples_work_as_written(page, database_url, tmp_path):
     assert run_page(f"docs/{page}.md", database_url, tmp_path) > 0
 
 
-def test_the_readmes_python_and_definitions_work_as_written(database_url, tmp_path):
-    assert run_page("README.md", database_url, tmp_path, languages=("python", "yaml", "json")) > 0
+def test_the_readmes_examples_work_as_written(database_url, tmp_path):
+    assert run_page("README.md", database_url, tmp_path) > 0
 
 
 def test_the_commands_for_the_examples_work_as_written(database_url, tmp_path, pytestconfig):

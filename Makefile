@@ -21,6 +21,7 @@ test-sql: .venv/.dev system-packages
 
 test-py: .venv/.dev system-packages
 	$(BIN)/pytest -n 2
+	STEPWELL_TEST_SERVER=18 $(BIN)/pytest -n 2 tests/py/worker
 
 chaos: .venv/.dev system-packages
 	$(BIN)/python -m tests.chaos --full

@@ -34,6 +34,11 @@ begin
         end,
         p_positions, v_pointer || '/input'
     );
+    if v_node.handler = 'call_webhook' then
+        select jsonb_agg(case when h ->> 'at' = '{url}' then h || '{"is_url": true}' else h end)
+        into v_node.input_holes
+        from jsonb_array_elements(v_node.input_holes) as h;
+    end if;
     v_node.settings := p_node - '{id,type,description,handler,compensate,secrets,retry,input}'::text[];
     v_node.settings_holes := fw_private.compile_template(v_node.settings, v_scope, p_positions, v_pointer);
 

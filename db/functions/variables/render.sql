@@ -12,12 +12,13 @@ declare
     v_parts jsonb;
     v_part jsonb;
     v_value jsonb;
-    v_text text;
+    v_texts text[];
+    v_url fw_private.rendered;
     v_bytes bigint := 0;
 begin
     for v_hole in 0..coalesce(jsonb_array_length(p_holes), 0) - 1 loop
         v_parts := p_holes -> v_hole -> 'parts';
-        v_text := '';
+        v_texts := '{}';
         for v_position in 0..jsonb_array_length(v_parts) - 1 loop
             v_part := v_parts -> v_position;
             if jsonb_typeof(v_part) = 'string' then
@@ -46,12 +47,20 @@ begin
                 end)::fw_private.rendered;
             end if;
             if jsonb_array_length(v_parts) > 1 then
-                v_text := v_text || coalesce(v_value #>> '{}', '');
+                v_texts := array_append(v_texts, coalesce(v_value #>> '{}', ''));
             end if;
         end loop;
 
         if jsonb_array_length(v_parts) > 1 then
-            v_value := to_jsonb(v_text);
+            if p_holes -> v_hole ? 'is_url' then
+                v_url := fw_private.join_url(v_parts, v_texts);
+                if v_url.error is not null then
+                    return v_url;
+                end if;
+                v_value := v_url.value;
+            else
+                v_value := to_jsonb(array_to_string(v_texts, ''));
+            end if;
         end if;
         v_result := case
             when jsonb_typeof(p_template) = 'string' then v_value

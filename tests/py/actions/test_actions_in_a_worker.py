@@ -105,6 +105,20 @@ def test_a_refused_webhook_fails_at_once_and_its_error_holds_no_secret(shop, cap
     assert_no_secret_was_kept(shop, caplog)
 
 
+def test_a_value_within_a_url_arrives_as_text(shop):
+    node = {
+        "id": "a",
+        "handler": "call_webhook",
+        "input": {"url": "{{input.base}}/{{input.id}}?q={{input.id}}"},
+    }
+    shop.client.publish(shop.id, {"name": "look_up", "nodes": [node]})
+    shop.crm.reply(200, {})
+    with Worker(App(), shop.url):
+        execution = shop.client.start(shop.id, "look_up", {"base": shop.crm.url, "id": "../a?b&c#d"})
+        assert shop.client.wait(execution, shop.id, timeout=60).status == "completed"
+    assert [request.path for request in shop.crm.requests] == ["/..%2Fa%3Fb%26c%23d?q=..%2Fa%3Fb%26c%23d"]
+
+
 def test_another_organization_running_the_same_workflow_does_not_get_the_secret(shop):
     execution = shop.order(shop.client.create_organization("Other"))
     assert (execution.status, shop.crm.connections) == ("failed", 0)

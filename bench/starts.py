@@ -1,44 +1,71 @@
 """Starts per second from one client, with no worker running."""
 
 import time
+from contextlib import ExitStack
 from functools import partial
 
 from bench.engines.absurd_engine import Absurd
 from bench.engines.dbos_engine import Dbos
 from bench.engines.stepwell_engine import Stepwell
-from bench.harness import expect, ratio, settle
+from bench.harness import expect, ratio, settle, show
 
 WARM_UP = 50
+TURNS, STARTS_PER_TURN = 60, 50
 
 
-def starts_per_second(make_engine, count, *, in_bulk=False):
+def warm_up(engine):
+    for n in range(WARM_UP):
+        engine.start(n)
+    settle(engine.url)
+
+
+def checked_rate(engine, count, seconds):
+    expect(engine.queued(), count + WARM_UP, "the number of queued workflows")
+    return count / seconds
+
+
+def one_a_call(makers):
+    """The engines differ by less than the machine drifts in a second, so they take very short turns."""
+    with ExitStack() as stack:
+        engines = {label: stack.enter_context(make()) for label, make in makers.items()}
+        for engine in engines.values():
+            warm_up(engine)
+        seconds = dict.fromkeys(engines, 0.0)
+        for _ in range(TURNS):
+            for label, engine in engines.items():
+                began = time.monotonic()
+                for n in range(STARTS_PER_TURN):
+                    engine.start(n)
+                seconds[label] += time.monotonic() - began
+        count = TURNS * STARTS_PER_TURN
+        return {label: checked_rate(engine, count, seconds[label]) for label, engine in engines.items()}
+
+
+def in_bulk(make_engine, count):
     with make_engine() as engine:
-        for n in range(WARM_UP):
-            engine.start(n)
-        settle(engine.url)
+        warm_up(engine)
         began = time.monotonic()
-        if in_bulk:
-            engine.start_many(count)
-        else:
-            for n in range(count):
-                engine.start(n)
-        seconds = time.monotonic() - began
-        expect(engine.queued(), count + WARM_UP, "the number of queued workflows")
-        return count / seconds
+        engine.start_many(count)
+        return checked_rate(engine, count, time.monotonic() - began)
 
 
 def measure(bench):
-    def run(engine, count, *, in_bulk=False, **options):
-        return partial(starts_per_second, partial(engine, bench.cluster, **options), count, in_bulk=in_bulk)
-
-    peers = {"Absurd, one a call": run(Absurd, 3000), "DBOS, one a call": run(Dbos, 1000)}
     ours = {
-        "Stepwell, pgmq, one a call": run(Stepwell, 3000),
-        "Stepwell, SKIP LOCKED, one a call": run(Stepwell, 3000, pgmq=False),
-        "Stepwell, pgmq, 5,000 a call": run(Stepwell, 30_000, in_bulk=True),
-        "Stepwell, SKIP LOCKED, 5,000 a call": run(Stepwell, 30_000, in_bulk=True, pgmq=False),
+        "Stepwell, pgmq": partial(Stepwell, bench.cluster),
+        "Stepwell, SKIP LOCKED": partial(Stepwell, bench.cluster, pgmq=False),
     }
-    in_sql = {"Absurd, spawn_task for 5,000 rows in one statement": run(Absurd, 5000, in_bulk=True)}
-    rates = bench.in_turns("starts/s", ours | peers | in_sql)
+    peers = {"Absurd": partial(Absurd, bench.cluster), "DBOS": partial(Dbos, bench.cluster)}
+    rounds = [one_a_call(ours | peers) for _ in range(bench.options.repeats)]
+    singly = {
+        label: show(f"{label}, one a call", [rates[label] for rates in rounds], "starts/s")
+        for label in ours | peers
+    }
+    bulk = bench.in_turns(
+        "starts/s",
+        {f"{label}, 5,000 a call": partial(in_bulk, make, 30_000) for label, make in ours.items()}
+        | {"Absurd, spawn_task for 5,000 rows in one statement": partial(in_bulk, peers["Absurd"], 5000)},
+    )
+    fastest = max(singly[peer] for peer in peers)
     for label in ours:
-        ratio(f"{label} / fastest peer's client", rates[label] / max(rates[peer] for peer in peers))
+        ratio(f"{label}, one a call / fastest peer's client", singly[label] / fastest)
+        ratio(f"{label}, 5,000 a call / fastest peer's client", bulk[f"{label}, 5,000 a call"] / fastest)

@@ -17,14 +17,14 @@ class Bench:
         self.options = options
         self.large_database = None
 
-    def median(self, label, unit, once):
-        values = [once() for _ in range(self.options.repeats)]
-        return show(label, values, unit)
+    def medians(self, unit, one_round):
+        """Repeats `one_round`, which returns a value for each label."""
+        rounds = [one_round() for _ in range(self.options.repeats)]
+        return {label: show(label, [values[label] for values in rounds], unit) for label in rounds[0]}
 
     def in_turns(self, unit, measures):
         """Alternates between the measures, so that a change in the machine's mood hits all alike."""
-        rounds = [{label: once() for label, once in measures.items()} for _ in range(self.options.repeats)]
-        return {label: show(label, [values[label] for values in rounds], unit) for label in measures}
+        return self.medians(unit, lambda: {label: once() for label, once in measures.items()})
 
 
 def number(value):

@@ -7,7 +7,7 @@ from functools import partial
 from bench.engines.absurd_engine import Absurd
 from bench.engines.dbos_engine import Dbos
 from bench.engines.stepwell_engine import Stepwell
-from bench.harness import expect, ratio, settle, show
+from bench.harness import expect, ratio, settle
 
 WARM_UP = 50
 TURNS, STARTS_PER_TURN = 60, 50
@@ -55,17 +55,14 @@ def measure(bench):
         "Stepwell, SKIP LOCKED": partial(Stepwell, bench.cluster, pgmq=False),
     }
     peers = {"Absurd": partial(Absurd, bench.cluster), "DBOS": partial(Dbos, bench.cluster)}
-    rounds = [one_a_call(ours | peers) for _ in range(bench.options.repeats)]
-    singly = {
-        label: show(f"{label}, one a call", [rates[label] for rates in rounds], "starts/s")
-        for label in ours | peers
-    }
-    bulk = bench.in_turns(
+    makers = {f"{label}, one a call": make for label, make in (ours | peers).items()}
+    rates = bench.medians("starts/s", partial(one_a_call, makers))
+    rates |= bench.in_turns(
         "starts/s",
         {f"{label}, 5,000 a call": partial(in_bulk, make, 30_000) for label, make in ours.items()}
         | {"Absurd, spawn_task for 5,000 rows in one statement": partial(in_bulk, peers["Absurd"], 5000)},
     )
-    fastest = max(singly[peer] for peer in peers)
+    fastest = max(rates[f"{peer}, one a call"] for peer in peers)
     for label in ours:
-        ratio(f"{label}, one a call / fastest peer's client", singly[label] / fastest)
-        ratio(f"{label}, 5,000 a call / fastest peer's client", bulk[f"{label}, 5,000 a call"] / fastest)
+        for case in (f"{label}, one a call", f"{label}, 5,000 a call"):
+            ratio(f"{case} / fastest peer's client", rates[case] / fastest)

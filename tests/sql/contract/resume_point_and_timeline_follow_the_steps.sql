@@ -1,7 +1,10 @@
 \ir ../support/begin.psql
 
 create function resume_point(p_name text) returns text language sql
-return (select r::text from fw_get_resume_point(id_of(p_name), acme()) as r);
+return (
+    select (r.node_id, r.step_index, r.retry_count, r.retry_eligible)::text
+    from fw_get_resume_point(id_of(p_name), acme()) as r
+);
 
 call launch(
     'flow', '[{"id": "pay", "handler": "fail", "retry": {"max_attempts": 2}}, {"id": "score", "input": "{{input}}"},
